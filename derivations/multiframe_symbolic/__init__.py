@@ -1,0 +1,1 @@
+"""Derivations, proofs and code generation for multiple-frame surveys."""

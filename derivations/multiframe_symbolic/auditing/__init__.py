@@ -1,0 +1,1 @@
+"""Verdicts on claims, figures and code."""

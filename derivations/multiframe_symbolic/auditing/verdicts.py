@@ -1,0 +1,120 @@
+"""The results of an audit. Their fields are the keys of the JSON output."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+ClaimVerdict = Literal["proved", "checked", "refuted", "undecided"]
+FigureVerdict = Literal["consistent", "last-digit", "inconsistent", "not-checkable", "undecided"]
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """A point that meets the assumptions and breaks the claim. Every number is exact, as text."""
+
+    values: Mapping[str, str]
+    left: str
+    right: str
+    residual: str
+    """Left less right. For a claim of unbiasedness this is the bias."""
+
+
+@dataclass(frozen=True)
+class ClaimResult:
+    id: str
+    source: str
+    verdict: ClaimVerdict
+    expected: ClaimVerdict
+    written: str
+    """The claim as its file gives it, in plain text or LaTeX."""
+    read_as: str
+    """The claim in plain text, as it was understood."""
+    assumptions: tuple[str, ...] = ()
+    steps: tuple[str, ...] = ()
+    """The proof, or for other verdicts the evidence."""
+    lemmas: tuple[str, ...] = ()
+    counterexample: Counterexample | None = None
+    broken_step: str | None = None
+    """In a chain, the first link that is refuted."""
+    suggestion: str | None = None
+    """The claim after one edit that makes it provable."""
+    warnings: tuple[str, ...] = ()
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class CellPlace:
+    """Where a figure stands in a table."""
+
+    table: str
+    row: str
+    column: str
+
+
+@dataclass(frozen=True)
+class FigureResult:
+    id: str
+    source: str
+    verdict: FigureVerdict
+    expected: FigureVerdict
+    printed: str
+    computed: float | None = None
+    """The formula at the inputs as printed."""
+    range: tuple[float, float] | None = None
+    """Encloses the formula while the inputs move within their rounding."""
+    formula: str = ""
+    witness: Mapping[str, str] | None = None
+    kernels: tuple[str, ...] = ()
+    """The generated kernels that computed the figure too."""
+    cell: CellPlace | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class PrintedTable:
+    """A table as printed. Cells that no `FigureResult` points at are inputs or labels."""
+
+    id: str
+    source: str
+    title: str
+    columns: tuple[str, ...]
+    row_labels: tuple[str, ...]
+    cells: tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True)
+class KernelResult:
+    """A generated kernel against mpmath."""
+
+    name: str
+    passed: bool
+    points: int
+    worst_ulps: float
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class AuditResult:
+    claims: tuple[ClaimResult, ...] = ()
+    figures: tuple[FigureResult, ...] = ()
+    tables: tuple[PrintedTable, ...] = ()
+    kernels: tuple[KernelResult, ...] = ()
+
+    @property
+    def unexpected(self) -> tuple[ClaimResult | FigureResult, ...]:
+        judged: tuple[ClaimResult | FigureResult, ...] = (*self.claims, *self.figures)
+        return tuple(item for item in judged if item.verdict != item.expected)
+
+    @property
+    def exit_code(self) -> int:
+        """0 if all is as expected, 1 if something does not hold, else 3 for something open."""
+        open_verdicts = ("checked", "undecided")
+        verdicts = [item.verdict for item in self.unexpected]
+        if any(v not in open_verdicts for v in verdicts) or not all(k.passed for k in self.kernels):
+            return 1
+        return 3 if verdicts else 0
+
+    def _repr_html_(self) -> str:
+        from multiframe_symbolic.report.html import fragment
+
+        return fragment(self)

@@ -1,0 +1,1 @@
+"""Kernel specifications in, source files out."""

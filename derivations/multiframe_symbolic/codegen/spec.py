@@ -1,0 +1,122 @@
+"""What to emit, in terms that belong to no one language.
+
+A kernel gives NaN wherever its `domain` does not hold or an input is NaN.
+"""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import sympy
+
+
+class Role(Enum):
+    """What kind of quantity an argument is, which decides how test points are drawn for it."""
+
+    POPULATION_SIZE = auto()
+    SAMPLE_SIZE = auto()
+    """Drawn as a fraction of the nearest population size before it."""
+    VARIANCE = auto()
+    """Along two axes, a covariance matrix."""
+    COVARIANCE = auto()
+    REAL = auto()
+    POSITIVE = auto()
+    FRACTION = auto()
+    WEIGHT = auto()
+    LABEL = auto()
+    """Whole numbers from 0 to the axis's length less one, which group its elements."""
+
+
+@dataclass(frozen=True)
+class Argument:
+    """The symbol's name is the argument's name, so it is spelled out."""
+
+    symbol: sympy.Symbol
+    doc: str
+    role: Role = Role.REAL
+    axes: tuple[str, ...] = ()
+    """Named trailing axes, for an `ArrayKernel`. Axes before them broadcast as a batch."""
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A singular point where `formula` has a limit: as `symbol` tends to `value`."""
+
+    symbol: sympy.Symbol
+    value: sympy.Expr
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """One formula, element by element."""
+
+    name: str
+    summary: str
+    source: str
+    arguments: tuple[Argument, ...]
+    formula: sympy.Expr
+    """The derived result."""
+    domain: tuple[sympy.Basic, ...] = ()
+    stable: sympy.Expr | None = None
+    """A form that loses fewer digits. It is emitted once it is proved equal to `formula`."""
+    limits: tuple[Limit, ...] = ()
+
+
+@dataclass(frozen=True)
+class Assign:
+    """target = expression, along every axis of its operands."""
+
+    target: sympy.Symbol
+    expression: sympy.Expr
+
+
+@dataclass(frozen=True)
+class SumOver:
+    """target = the sum of expression along one axis."""
+
+    target: sympy.Symbol
+    expression: sympy.Expr
+    axis: str
+
+
+@dataclass(frozen=True)
+class GroupSum:
+    """target[i] = the sum of expression[j] over every j with labels[j] = labels[i]."""
+
+    target: sympy.Symbol
+    expression: sympy.Expr
+    labels: sympy.Symbol
+
+
+@dataclass(frozen=True)
+class Solve:
+    """target solves matrix · target = vector, for a symmetric positive definite matrix."""
+
+    target: sympy.Symbol
+    matrix: sympy.Symbol
+    vector: sympy.Symbol
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """The steps a fixed number of times. They may assign again to earlier targets."""
+
+    times: int
+    steps: tuple["ArrayStep", ...]
+
+
+ArrayStep = Assign | SumOver | GroupSum | Solve | Repeat
+
+
+@dataclass(frozen=True)
+class ArrayKernel:
+    """A short program that sums, solves or iterates. Its last target is the result."""
+
+    name: str
+    summary: str
+    source: str
+    arguments: tuple[Argument, ...]
+    steps: tuple[ArrayStep, ...]
+    domain: tuple[sympy.Basic, ...] = ()
+
+
+AnyKernel = Kernel | ArrayKernel

@@ -1,0 +1,29 @@
+"""The one error that bad input raises, and the wording that its messages share."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the cause and the way out; commands exit with 2."""
+
+
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that `word` most likely misspells."""
+    folded = {candidate.casefold(): candidate for candidate in known}
+    close = difflib.get_close_matches(word.casefold()[:200], folded, n=1)
+    return folded[close[0]] if close else None
+
+
+def listing(words: Iterable[object], most: int = 12) -> str:
+    """Words joined by commas, cut short when there are many."""
+    items = [str(word) for word in words]
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + rest if items else "none"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A closing sentence for an unknown word: the nearest known one, or else all of them."""
+    choices = list(known)
+    close = nearest(word, choices)
+    return f'Did you mean "{close}"?' if close else f"Known: {listing(choices)}."
