@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal
 
 ClaimVerdict = Literal["proved", "checked", "refuted", "undecided"]
@@ -52,6 +53,16 @@ class CellPlace:
 
 
 @dataclass(frozen=True)
+class Computed:
+    """Rigorous bounds on a figure that comes from a population table and not from a formula."""
+
+    low: Fraction
+    high: Fraction
+    formula: str
+    kernels: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class FigureResult:
     id: str
     source: str
@@ -80,6 +91,10 @@ class PrintedTable:
     columns: tuple[str, ...]
     row_labels: tuple[str, ...]
     cells: tuple[tuple[str, ...], ...]
+    label_columns: tuple[str, ...] = ()
+    """The headers of the columns that `row_labels` joins."""
+    unchecked: tuple[CellPlace, ...] = ()
+    """The filled cells that have no verdict and enter no formula."""
 
 
 @dataclass(frozen=True)
