@@ -1,12 +1,32 @@
 """What to emit, in terms that belong to no one language.
 
-A kernel gives NaN wherever its `domain` does not hold or an input is NaN.
+A kernel gives NaN wherever its `domain` does not hold or an input is NaN. A symbol that is
+declared positive or nonnegative adds that condition to the domain, because SymPy has used it.
 """
 
 from dataclasses import dataclass
 from enum import Enum, auto
 
 import sympy
+from sympy.core.symbol import Str
+
+
+class Pinned(sympy.Function):
+    """Brackets that SymPy cannot open. Make one with `pin`."""
+
+
+def pin(expression: sympy.Expr, name: str | None = None) -> sympy.Expr:
+    """`expression`, computed on its own before anything around it, and under `name` if given.
+
+    SymPy flattens, reorders and distributes, which undoes a stable form. `pin(a - b) + c`
+    subtracts first, and `x * pin(y / z)` divides first.
+    """
+    return Pinned(expression) if name is None else Pinned(expression, Str(name))
+
+
+def unpin(expression: sympy.Basic) -> sympy.Basic:
+    """The same mathematics with no order of evaluation."""
+    return expression.replace(Pinned, lambda inner, *_: inner)
 
 
 class Role(Enum):
@@ -34,7 +54,11 @@ class Argument:
     doc: str
     role: Role = Role.REAL
     axes: tuple[str, ...] = ()
-    """Named trailing axes, for an `ArrayKernel`. Axes before them broadcast as a batch."""
+    """Named trailing axes, for an `ArrayKernel`. Axes before them broadcast as a batch.
+
+    A square matrix may name one axis twice. A vector then runs along its rows, and `SumOver`
+    adds up each row.
+    """
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,82 @@
+"""What the docstrings, the comments and the reference page say about a kernel."""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+
+import sympy
+
+from multiframe_symbolic.codegen import spec
+from multiframe_symbolic.codegen.stability import conditions, limit_value
+
+
+def formula_lines(kernel: spec.AnyKernel) -> list[str]:
+    if isinstance(kernel, spec.Kernel):
+        return [_text(kernel.formula)]
+    return list(_steps(kernel.steps))
+
+
+def domain_text(kernel: spec.AnyKernel) -> str:
+    parts = [_text(condition) for condition in conditions(kernel)]
+    if isinstance(kernel, spec.ArrayKernel):
+        labels = [a.symbol.name for a in kernel.arguments if a.role is spec.Role.LABEL]
+        parts += [f"{label} whole, from 0 and below its length" for label in labels]
+        solves = [step for step in kernel.steps if isinstance(step, spec.Solve)]
+        parts += dict.fromkeys(f"{step.matrix} symmetric positive definite" for step in solves)
+    return ", ".join(parts) or "all real numbers"
+
+
+def limit_lines(kernel: spec.AnyKernel) -> list[str]:
+    if not isinstance(kernel, spec.Kernel):
+        return []
+    return [
+        f"At {limit.symbol} = {_text(limit.value)} it is {_text(limit_value(kernel, limit))}."
+        for limit in kernel.limits
+    ]
+
+
+def argument_label(argument: spec.Argument) -> str:
+    return argument.symbol.name + (f"[{', '.join(argument.axes)}]" if argument.axes else "")
+
+
+def paragraphs(kernel: spec.AnyKernel, width: int) -> list[str]:
+    """The whole description as plain lines, free of control characters."""
+
+    def wrap(text: str, first: str = "", rest: str = "") -> list[str]:
+        shown = "".join(letter if letter.isprintable() else " " for letter in text)
+        return textwrap.wrap(
+            shown, width, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
+        )
+
+    lines = [*wrap(kernel.summary.rstrip(".") + "."), ""]
+    for argument in kernel.arguments:
+        lines += wrap(f"{argument_label(argument)}: {argument.doc}", "", "    ")
+    lines += ["", "Formula:"]
+    for line in formula_lines(kernel):
+        lines += wrap(line, "    ", "        ")
+    lines.append("")
+    if isinstance(kernel, spec.Kernel) and kernel.stable is not None:
+        lines.append("It is computed in a form that is proved equal and loses fewer digits.")
+    for line in (*limit_lines(kernel), f"Domain: {domain_text(kernel)}. Elsewhere it is NaN."):
+        lines += wrap(line, "", "    ")
+    return lines + wrap(f"Source: {kernel.source.rstrip('.')}.", "", "    ")
+
+
+def _text(expression: sympy.Basic) -> str:
+    # Spaces around products give long formulas places to break.
+    return str(sympy.sstr(spec.unpin(expression))).replace("**", "^").replace("*", " * ")
+
+
+def _steps(steps: Iterable[spec.ArrayStep]) -> Iterator[str]:
+    for step in steps:
+        match step:
+            case spec.Assign():
+                yield f"{step.target} = {_text(step.expression)}"
+            case spec.SumOver():
+                yield f"{step.target} = sum over {step.axis} of {_text(step.expression)}"
+            case spec.GroupSum():
+                yield f"{step.target} = sum within {step.labels} of {_text(step.expression)}"
+            case spec.Solve():
+                yield f"{step.target} solves {step.matrix} * {step.target} = {step.vector}"
+            case spec.Repeat():
+                yield f"{step.times} times:"
+                yield from (f"  {line}" for line in _steps(step.steps))

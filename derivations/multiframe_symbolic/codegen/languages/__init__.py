@@ -1,0 +1,1 @@
+"""One printer per language, on the spelling and line breaking that they share."""

@@ -1,0 +1,114 @@
+"""Operations as infix text, cut into lines that each fit the page."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+from multiframe_symbolic.codegen.operations import Node
+
+WIDTH = 100
+ATOM = 9
+_STRENGTH = {"+": 4, "-": 4, "*": 5, "/": 5, "neg": 6, "square": 7}
+_STRENGTH |= dict.fromkeys(("<", "<=", ">", ">=", "==", "!=", "and", "or"), 2)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a language spells what differs. A template numbers its operands from {0}."""
+
+    templates: Mapping[str, str]
+    numbers: Mapping[str, str]
+    reserved: frozenset[str]
+    assignment: Callable[[str, str, Node], str]
+    """A line that gives a name to a node's text."""
+
+
+class Names:
+    """Identifiers of one scope: plain ASCII, distinct, and none of the language's own words."""
+
+    def __init__(self, reserved: Iterable[str]) -> None:
+        self._taken = set(reserved)
+        self._given: dict[str, str] = {}
+
+    def __getitem__(self, text: str) -> str:
+        if text not in self._given:
+            self._given[text] = self.fresh(text)
+        return self._given[text]
+
+    def fresh(self, text: str) -> str:
+        word = re.sub(r"[^A-Za-z0-9_]", lambda letter: f"u{ord(letter[0]):04x}", text)
+        word = word if word[:1].isalpha() else f"x{word}"
+        while word in self._taken:
+            word += "_"
+        self._taken.add(word)
+        return word
+
+    def temporary(self) -> str:
+        count = 1
+        while f"t{count}" in self._taken:
+            count += 1
+        return self.fresh(f"t{count}")
+
+
+class Writer:
+    """Collects the lines of one block. A part that is named, shared or too long gets its own."""
+
+    def __init__(
+        self, dialect: Dialect, names: Names, leaf: Callable[[str], str], indent: int
+    ) -> None:
+        self.lines: list[str] = []
+        self._dialect, self._names, self._leaf = dialect, names, leaf
+        self._room = WIDTH - indent
+        self._held: dict[Node, str] = {}
+
+    def share(self, *roots: Node) -> None:
+        nodes = list(Node("all", roots).walk())
+        uses = Counter(operand for node in nodes for operand in node.operands)
+        for node in nodes[:-1]:
+            cheap = node.operator == "neg" and node.operands[0].operator == "number"
+            if node.operands and not cheap and (uses[node] > 1 or node.text):
+                self._hold(node)
+
+    def text(self, node: Node, around: int = 0) -> str:
+        """The node in a line that spends `around` characters on other things."""
+        if not self._shorten(node, around) and node.operands:
+            self._hold(node)
+        return self._spell(node)[0]
+
+    def _shorten(self, node: Node, around: int) -> bool:
+        """Move out the longest operands until the node fits, and say whether it does."""
+        while len(self._spell(node)[0]) + around > self._room:
+            parts = [part for part in node.operands if part.operands and part not in self._held]
+            if node in self._held or not parts:
+                return False
+            self._hold(max(parts, key=lambda part: len(self._spell(part)[0])))
+        return True
+
+    def _hold(self, node: Node) -> None:
+        if node in self._held:
+            return
+        self._shorten(node, len(self._dialect.assignment(node.text or "t99", "", node)))
+        word = self._names.fresh(node.text) if node.text else self._names.temporary()
+        self.lines.append(self._dialect.assignment(word, self._spell(node)[0], node))
+        self._held[node] = word
+
+    def _spell(self, node: Node) -> tuple[str, int]:
+        """The text, and how tightly it binds."""
+        if node in self._held:
+            return self._held[node], ATOM
+        if node.operator == "name":
+            return self._leaf(node.text), ATOM
+        if node.operator == "number":
+            return self._dialect.numbers.get(node.text, node.text), ATOM
+        template = self._dialect.templates.get(node.operator, f"{{0}} {node.operator} {{1}}")
+        parts = [self._spell(operand) for operand in node.operands]
+        if template.endswith(")"):
+            return template.format(*(text for text, _ in parts)), ATOM
+        strength = _STRENGTH[node.operator]
+        # Floating point is not associative, so a right operand keeps its brackets.
+        needed = (strength + (node.operator not in "+-*/"), strength + 1)
+        texts = [t if s >= need else f"({t})" for (t, s), need in zip(parts, needed, strict=False)]
+        if template == "{0}**2" and not texts[0].isidentifier():
+            template = "{0} ** 2"
+        return template.format(*texts), strength

@@ -1,0 +1,102 @@
+"""`multiframe generate`: rewrite the kernels and the generated pages of a checkout."""
+
+import argparse
+from collections import Counter
+from dataclasses import dataclass
+from importlib.util import find_spec
+from os import PathLike
+from pathlib import Path
+
+from multiframe.console import json_text
+from multiframe.errors import InputError
+from multiframe.files import write_text
+from multiframe_symbolic.codegen.languages import python
+from multiframe_symbolic.codegen.program import lower
+from multiframe_symbolic.codegen.reference import reference_page
+from multiframe_symbolic.method import DerivationError
+from multiframe_symbolic.methods import all_methods
+
+KERNELS = "numeric/multiframe/kernels"
+OWNED = (f"{KERNELS}/*.py", "docs/derivations/*.md")
+"""Where every file is a generated one, so that any other is left over."""
+
+
+@dataclass(frozen=True)
+class GenerateResult:
+    """Paths are relative to the checkout."""
+
+    files: tuple[str, ...]
+    stale: tuple[str, ...]
+    """The files that were missing or differed."""
+    extra: tuple[str, ...]
+    """The files that nothing generates any more."""
+
+
+def generate(*, check: bool = False, folder: str | PathLike[str] = ".") -> GenerateResult:
+    """Bring the checkout that holds `folder` up to date, or with `check` only compare it."""
+    root = _checkout(Path(folder))
+    files = generated_files()
+    stale = [name for name, text in files.items() if not _holds(root / name, text)]
+    found = [path.relative_to(root).as_posix() for mask in OWNED for path in root.glob(mask)]
+    extra = sorted(set(found) - set(files))
+    if not check:
+        for name in stale:
+            (root / name).parent.mkdir(parents=True, exist_ok=True)
+            write_text(root / name, files[name])
+        for name in extra:
+            (root / name).unlink()
+    return GenerateResult(tuple(files), tuple(stale), tuple(extra))
+
+
+def generated_files() -> dict[str, str]:
+    methods = [method for method in all_methods() if method.kernels]
+    counts = Counter(kernel.name for method in methods for kernel in method.kernels)
+    if twice := [name for name, count in counts.items() if count > 1]:
+        raise DerivationError(f"two kernels share a name: {', '.join(twice)}")
+    files, modules = {}, {}
+    for method in methods:
+        stem = method.name.replace("-", "_")
+        programs = [lower(kernel) for kernel in method.kernels]
+        files[f"{KERNELS}/_{stem}.py"] = python.module(programs, f"the method `{method.name}`")
+        modules[f"_{stem}"] = python.function_names(programs)
+    files[f"{KERNELS}/__init__.py"] = python.package(modules)
+    files["docs/kernel-reference.md"] = reference_page(methods)
+    if find_spec("multiframe_symbolic.report.pages"):
+        from multiframe_symbolic.report.pages import pages
+
+        files |= pages()
+    return dict(sorted(files.items()))
+
+
+def _holds(path: Path, text: str) -> bool:
+    return path.is_file() and path.read_bytes() == text.encode()
+
+
+def _checkout(start: Path) -> Path:
+    for folder in (start.resolve(), *start.resolve().parents):
+        if (folder / "derivations/multiframe_symbolic/methods").is_dir():
+            return folder
+    raise InputError(
+        f"{start.resolve()}: this folder is not in a checkout of multiframe. "
+        "To write the kernels somewhere else, use `multiframe export`."
+    )
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--check", action="store_true", help="only compare; exit with 1 if stale")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    result = generate(check=arguments.check)
+    if arguments.json:
+        print(json_text(result))
+    else:
+        for name in result.stale:
+            print(f"{'stale' if arguments.check else 'wrote'}: {name}")
+        for name in result.extra:
+            print(f"{'extra' if arguments.check else 'removed'}: {name}")
+        if arguments.check and (result.stale or result.extra):
+            print("Run `multiframe generate` to bring them up to date.")
+        else:
+            print(f"{len(result.files)} generated files are up to date.")
+    return int(arguments.check and bool(result.stale or result.extra))
