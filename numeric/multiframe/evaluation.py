@@ -71,22 +71,29 @@ def batched(program: Callable[..., Block], *arguments: tuple[ArrayLike, str]) ->
     pairs = list(zip(arrays, cores, strict=True))
     batch = _broadcast(program, [array.shape[: array.ndim - len(core)] for array, core in pairs])
     count = math.prod(batch)
-    blocks, conditions = [], []
+    blocks, labels_usable = [], []
     for (array, core), (_, text) in zip(pairs, arguments, strict=True):
-        if text.endswith("#"):
-            array, usable = _labels(array)
-            conditions.append(np.broadcast_to(usable, batch + core).reshape(count, *core))
-        else:
-            array = array.astype(np.float64, copy=False)
         if array.shape != batch + core:
             array = np.broadcast_to(array, batch + core)
-        blocks.append(array.reshape(count, *core))
-    value, own = program(*blocks)
-    result: Floats = np.array(value, dtype=np.float64)
-    for condition in (*conditions, *own):
-        if not condition.all():
-            result[~condition.reshape(count, -1).all(axis=1)] = np.nan
+        array = array.reshape(count, *core)
+        if text.endswith("#"):
+            array, usable = _labels(array)
+            labels_usable.append(usable)
+        blocks.append(array if text.endswith("#") else array.astype(np.float64, copy=False))
+    step = max(1, 4 * BLOCK_SIZE // max(1, *map(math.prod, cores)))
+    parts = [program(*(b[i : i + step] for b in blocks)) for i in range(0, max(count, 1), step)]
+    value = parts[0] if len(parts) == 1 and parts[0].flags.owndata else np.concatenate(parts)
+    result: Floats = all_within(value, *labels_usable)
     return result.reshape(batch + result.shape[1:])[()]
+
+
+def all_within(value: Block, *conditions: Block) -> Block:
+    """`value` for the problems in which every condition holds everywhere, and NaN for the rest."""
+    for condition in conditions:
+        if not condition.all():
+            holds = condition.reshape(len(condition), -1).all(axis=1)
+            value = np.where(holds, value.T, np.nan).T
+    return value
 
 
 def sum_over(terms: Block, axis: int) -> Block:

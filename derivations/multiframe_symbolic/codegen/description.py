@@ -35,7 +35,7 @@ def limit_lines(kernel: spec.AnyKernel) -> list[str]:
 
 
 def argument_label(argument: spec.Argument) -> str:
-    return argument.symbol.name + (f"[{', '.join(argument.axes)}]" if argument.axes else "")
+    return str(argument.symbol) + (f"[{', '.join(argument.axes)}]" if argument.axes else "")
 
 
 def paragraphs(kernel: spec.AnyKernel, width: int) -> list[str]:

@@ -138,6 +138,8 @@ def _power(base: Node, exponent: sympy.Expr) -> Node:
         return base
     if exponent == sympy.S.Half:
         return Node("sqrt", (base,))
+    if exponent == sympy.Rational(1, 3):
+        return Node("cbrt", (base,))
     if not (exponent.is_Rational and exponent.q <= 2 and exponent <= 8):
         return Node("pow", (base, operations(exponent)))
     if exponent % 2 == 0:

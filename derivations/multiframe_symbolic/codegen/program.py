@@ -49,7 +49,7 @@ class Program:
 
     @property
     def elementwise(self) -> bool:
-        return isinstance(self.kernel, spec.Kernel)
+        return not any(self.arguments.values())
 
     @property
     def statements(self) -> list[Statement]:
@@ -85,6 +85,8 @@ def lower(kernel: spec.AnyKernel) -> Program:
             seen = _carries_nan(value)
         else:
             body, seen = _steps(kernel.steps, shapes, lengths), set()
+            if any(statement.target in arguments for statement in _flatten(body)):
+                raise DerivationError(f"{kernel.name}: a step assigns to an argument")
         checks = [operations(condition) for condition in conditions(kernel)]
         for check in checks:
             axes_of(check, shapes)

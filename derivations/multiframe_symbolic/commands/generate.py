@@ -1,6 +1,9 @@
 """`multiframe generate`: rewrite the kernels and the generated pages of a checkout."""
 
 import argparse
+import json
+import subprocess
+import sys
 from collections import Counter
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -35,7 +38,7 @@ class GenerateResult:
 def generate(*, check: bool = False, folder: str | PathLike[str] = ".") -> GenerateResult:
     """Bring the checkout that holds `folder` up to date, or with `check` only compare it."""
     root = _checkout(Path(folder))
-    files = generated_files()
+    files = generated_files() if root == Path(__file__).resolve().parents[3] else _files_of(root)
     stale = [name for name, text in files.items() if not _holds(root / name, text)]
     found = [path.relative_to(root).as_posix() for mask in OWNED for path in root.glob(mask)]
     extra = sorted(set(found) - set(files))
@@ -66,6 +69,20 @@ def generated_files() -> dict[str, str]:
 
         files |= pages()
     return dict(sorted(files.items()))
+
+
+def _files_of(root: Path) -> dict[str, str]:
+    """What another checkout's own derivations give, since they may differ from the running ones."""
+    script = (
+        f"import json, sys; sys.path[:0] = sys.argv[1:]; from {__name__} import generated_files; "
+        "json.dump(generated_files(), sys.stdout)"
+    )
+    command = [sys.executable, "-P", "-c", script, root / "derivations", root / "numeric"]
+    child = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
+    if child.returncode:
+        raise InputError(f"{root}: its derivations do not run:\n{child.stderr.strip()}")
+    files: dict[str, str] = json.loads(child.stdout)
+    return files
 
 
 def _holds(path: Path, text: str) -> bool:

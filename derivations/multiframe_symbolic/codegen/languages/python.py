@@ -7,11 +7,21 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from multiframe_symbolic.codegen.description import paragraphs
 from multiframe_symbolic.codegen.languages.writer import WIDTH, Dialect, Names, Writer
-from multiframe_symbolic.codegen.operations import Node
+from multiframe_symbolic.codegen.operations import name
 from multiframe_symbolic.codegen.program import Axes, Loop, Program, Statement, axes_of
 
-RUNTIME = ("Block", "Floats", "batched", "elementwise", "group_sum", "solve", "sum_over", "within")
-_CALLS = ("abs", "sqrt", "log", "exp", "log1p", "expm1")
+RUNTIME = (
+    "Block",
+    "Floats",
+    "all_within",
+    "batched",
+    "elementwise",
+    "group_sum",
+    "solve",
+    "sum_over",
+    "within",
+)
+_CALLS = ("abs", "sqrt", "cbrt", "log", "exp", "log1p", "expm1")
 PYTHON = Dialect(
     templates={
         **{call: f"np.{call}({{0}})" for call in _CALLS},
@@ -95,48 +105,44 @@ def _axes_text(program: Program, text: str, axes: Axes) -> str:
 
 
 def _elementwise(program: Program, names: Names) -> list[str]:
+    formula = not program.result.target
+    lines = [] if formula else _block(program, program.body, names, 4)
+    value = program.result.value if formula else name(program.result.target)
     writer = Writer(PYTHON, names, names.__getitem__, 4)
-    writer.share(program.result.value, *program.checks)
+    writer.share(value, *program.checks)
     if not program.checks:
-        value = writer.text(program.result.value, len("return "))
-        return _lines([*writer.lines, f"return {value}"], 4)
-    items = [writer.text(node, 5) for node in (program.result.value, *program.checks)]
-    return _lines(writer.lines, 4) + _bracketed("return within(", items, ")", 4)
+        text = writer.text(value, len("return "))
+        return lines + _lines([*writer.lines, f"return {text}"], 4)
+    items = [writer.text(node, 5) for node in (value, *program.checks)]
+    return lines + _lines(writer.lines, 4) + _bracketed("return within(", items, ")", 4)
 
 
 def _array(program: Program, names: Names) -> list[str]:
-    # Checks on the arguments come first, because a step may assign to an argument again.
-    early = [c for c in program.checks if set(c.names()) <= set(program.arguments)]
-    late = [check for check in program.checks if check not in early]
-    inside = names.fresh("inside")
-    lines = _checks(f"{inside} = [", early, program, names) if early else []
-    lines += _block(program.body, names, 4)
-    lines += _checks(f"{inside} {'+=' if early else '='} [", late, program, names) if late else []
-    result = names[program.result.target]
-    return [*lines, f"    return {result}, {inside if program.checks else '[]'}"]
-
-
-def _checks(opening: str, checks: Sequence[Node], program: Program, names: Names) -> list[str]:
-    lines, items = [], []
-    for check in checks:
+    lines = _block(program, program.body, names, 4)
+    items = [names[program.result.target]]
+    for check in program.checks:
         writer = _writer(names, program.shapes, axes_of(check, program.shapes), 4)
         items.append(writer.text(check, 5))
         lines += _lines(writer.lines, 4)
-    return lines + _bracketed(opening, items, "]", 4)
+    return lines + _bracketed("return all_within(", items, ")", 4)
 
 
-def _block(body: Iterable[Statement | Loop], names: Names, indent: int) -> list[str]:
+def _block(
+    program: Program, body: Iterable[Statement | Loop], names: Names, indent: int
+) -> list[str]:
     lines = []
     for item in body:
         if isinstance(item, Loop):
             lines += _lines([f"for _ in range({item.times}):"], indent)
-            lines += _block(item.body, names, indent + 4)
+            lines += _block(program, item.body, names, indent + 4)
             continue
         target = names[item.target]
         writer = _writer(names, item.shapes, item.over, indent)
         writer.share(item.value)
         if item.kind == "assign":
             value = writer.text(item.value, len(target) + 3)
+            if not item.value.names():
+                value = f"np.float64({value})" if program.elementwise else f"np.array([{value}])"
             lines += _lines([*writer.lines, f"{target} = {value}"], indent)
             continue
         value = writer.text(item.value, 5)
@@ -157,7 +163,7 @@ def _writer(names: Names, shapes: Mapping[str, Axes], over: Axes, indent: int) -
 
 
 def _aligned(word: str, axes: Axes, over: Axes) -> str:
-    """A view of a variable whose axes line up with `over`. A constant has none to line up."""
+    """A view of a variable whose axes line up with `over`."""
     order = [axes.index(axis) + 1 for axis in over if axis in axes]
     if order != sorted(order):
         word = f"{word}.transpose({', '.join(map(str, (0, *order)))})"
