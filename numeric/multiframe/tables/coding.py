@@ -1,0 +1,115 @@
+"""Any column as `Labels`. Whole numbers in a narrow range need neither sorting nor hashing."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from multiframe.tables.format import MISSING_MARKS, TableFormat
+from multiframe.tables.labels import Labels, exact_below, normal_form, spelling
+from multiframe.tables.source import CellError, Cells
+
+
+class LabelCoder:
+    """Codes one column, chunk by chunk, and remembers how each label has been spelled."""
+
+    def __init__(self, format: TableFormat) -> None:
+        self._format = format
+        self._spellings: dict[str, str] = {}
+
+    def read(self, cells: Cells) -> Labels:
+        if not isinstance(cells, np.ndarray):
+            encoded = cells.dictionary_encode(null_encoding="encode")
+            codes = encoded.indices.to_numpy().astype(np.intp)
+            return self._normalized(codes, encoded.dictionary.to_pylist())
+        if cells.dtype == object:
+            # The type is in the key because True, 1 and 1.0 are equal in Python.
+            known: dict[tuple[type, object], int] = {}
+            try:
+                found = [known.setdefault((type(cell), cell), len(known)) for cell in cells]
+            except TypeError:
+                index = next(i for i, c in enumerate(cells) if not _hashable(c))
+                raise CellError(index, "expected one label, found a collection.") from None
+            return self._normalized(np.array(found, np.intp), [cell for _, cell in known])
+        labels = _whole_numbers(cells)
+        if labels is None:
+            present = ~np.ma.getmaskarray(cells)
+            distinct, inverse = np.unique(np.asarray(cells)[present], return_inverse=True)
+            return self._normalized(_spread(inverse, present), list(distinct))
+        if self._format.missing is not MISSING_MARKS:
+            return self._normalized(labels.codes, labels.texts)
+        return labels
+
+    def _normalized(self, codes: NDArray[np.intp], values: Sequence[object]) -> Labels:
+        known: dict[str, int] = {}
+        recoded = []
+        for code, value in enumerate(values):
+            try:
+                key = self._key(spelling(value))
+            except ValueError as error:
+                raise CellError(int((codes == code).argmax()), str(error)) from None
+            recoded.append(known.setdefault(key, len(known)) if key else -1)
+        if len(known) < len(values):
+            codes = np.array([*recoded, -1], np.intp)[codes]
+        return Labels(codes, list(known))
+
+    def _key(self, text: str) -> str:
+        key = normal_form(text, self._format)
+        if key and self._format.labels == "auto":
+            earlier = self._spellings.setdefault(key, text)
+            if earlier != text and earlier.lower() != text.lower():
+                raise ValueError(
+                    f'the column has both "{earlier}" and "{text}". If they are one label, say '
+                    'format = { labels = "number" }; if two, format = { labels = "text" }.'
+                )
+        return key
+
+
+def _hashable(value: object) -> bool:
+    try:
+        hash(value)
+    except TypeError:
+        return False
+    return True
+
+
+def _spread(codes: NDArray[np.intp], present: NDArray[np.bool_]) -> NDArray[np.intp]:
+    spread = np.full(len(present), -1, np.intp)
+    spread[present] = codes
+    return spread
+
+
+def _whole_numbers(cells: NDArray[Any]) -> Labels | None:
+    """The labels of a numeric column, or None unless all are whole and exact."""
+    values = np.asarray(cells)
+    missing = None if type(cells) is np.ndarray else np.ma.getmaskarray(cells)
+    if values.dtype.kind == "f":
+        missing = np.isnan(values) if missing is None else missing | np.isnan(values)
+        low, high = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
+        if not max(-low, high) < exact_below(values.dtype):
+            return None
+        filled = np.fmax(values, low)
+        values = filled.astype(np.int64)
+        if not np.array_equal(values, filled):
+            return None
+    elif values.dtype.kind == "b":
+        return None
+    low, high = int(values.min()), int(values.max())
+    if high - low > max(1024, 4 * len(values)) or high >= 2**63:
+        if missing is None:
+            distinct, codes = np.unique(values, return_inverse=True)
+            return Labels(codes, distinct)
+        distinct, codes = np.unique(values[~missing], return_inverse=True)
+        return Labels(_spread(codes, ~missing), distinct)
+    codes = np.subtract(values, low, dtype=np.intp, casting="unsafe")
+    if missing is not None:
+        # Sets every bit where missing, which gives -1 without a branch for each row.
+        codes |= -missing.view(np.int8)
+    # The last place stands for code -1.
+    occurs = np.zeros(high - low + 2, dtype=bool)
+    occurs[codes] = True
+    occurs[-1] = False
+    if not occurs[:-1].all():
+        codes = np.where(occurs, np.cumsum(occurs) - 1, -1)[codes]
+    return Labels(codes, np.flatnonzero(occurs) + low)

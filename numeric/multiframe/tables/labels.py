@@ -1,0 +1,140 @@
+"""Labels of strata, clusters, groups and units, and the one rule by which they match.
+
+Programs respell a whole number as they please (1, 01, 1.0), so each is reduced to its plain
+digits, as text and never through a float. Everything else matches as written, but for padding.
+"""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from multiframe.errors import InputError
+from multiframe.tables.format import DEFAULT_FORMAT, TableFormat
+from multiframe.tables.header import tidy
+from multiframe.tables.notation import SPACERS
+
+# Exactly three zeros are left alone: "1.000" is a thousand in half of Europe.
+_WHOLE = re.compile(r"([-+]?)([0-9]+)(?:[.,](?:0{1,2}|0{4,}))?")
+_GROUPED = re.compile(rf"[1-9][0-9]{{0,2}}(?:[,{SPACERS}][0-9]{{3}})+(?:\.0+)?")
+_SCIENTIFIC = re.compile(r"[1-9](?:[.,][0-9]+)?[eE]\+[0-9]{2}")
+_LOST_DIGITS = (
+    "is too long a number for the way it is stored, so its last digits may be lost. "
+    "Store this column as text."
+)
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A column as codes into `texts`, with -1 for a missing label. Every text occurs."""
+
+    codes: NDArray[np.intp]
+    distinct: Sequence[str] | NDArray[np.integer[Any]]
+
+    @property
+    def count(self) -> int:
+        return len(self.distinct)
+
+    @cached_property
+    def texts(self) -> list[str]:
+        if isinstance(self.distinct, np.ndarray):
+            return list(map(str, self.distinct.tolist()))
+        return list(self.distinct)
+
+    def lookup(
+        self, known: Mapping[str, int], *, missing: int = -1, unknown: int = -2
+    ) -> NDArray[np.intp]:
+        """What `known` gives for each row's label."""
+        found = [known.get(text, unknown) for text in self.texts]
+        return np.array([*found, missing], dtype=np.intp)[self.codes]
+
+
+def joined(parts: Sequence[Labels]) -> Labels:
+    """The labels of consecutive chunks as one column."""
+    known: dict[str, int] = {}
+    for part in parts:
+        for text in part.texts:
+            known.setdefault(text, len(known))
+    return Labels(np.concatenate([part.lookup(known) for part in parts]), list(known))
+
+
+def spelling(value: object) -> str:
+    """A stored value as the text of a label. Raises ValueError if it has lost digits."""
+    if isinstance(value, str):
+        return tidy(value)
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    if isinstance(value, float | np.floating):
+        if math.isnan(value):
+            return ""
+        if abs(float(value)) >= exact_below(np.asarray(value).dtype):
+            raise ValueError(f"{value} {_LOST_DIGITS}")
+        return str(int(value)) if value.is_integer() else str(value)
+    if isinstance(value, Decimal) and value.is_finite() and value == value.to_integral_value():
+        return str(int(value))
+    if isinstance(value, bytes):
+        return tidy(value.decode(errors="backslashreplace"))
+    return "" if value is None else str(value)
+
+
+def exact_below(kind: np.dtype[Any]) -> float:
+    """Where whole numbers stop being safe. Spreadsheets keep 15 digits of a float64."""
+    return min(1e15, 2.0 ** (np.finfo(kind).nmant + 1))
+
+
+def normal_form(text: str, format: TableFormat) -> str:
+    """The form in which a spelling is compared; empty for a missing label."""
+    if text in format.missing:
+        return ""
+    if format.labels == "text" or (text.isdigit() and text[0] != "0"):
+        return text
+    if whole := _WHOLE.fullmatch(text):
+        digits = whole[2].lstrip("0") or "0"
+        return f"-{digits}" if whole[1] == "-" and digits != "0" else digits
+    if _GROUPED.fullmatch(text):
+        return re.sub(r"\D", "", text.partition(".")[0])
+    if _SCIENTIFIC.fullmatch(text):
+        # R writes 100000 as 1e+05, exactly. A spreadsheet rounds from twelve digits on.
+        number = Decimal(text.replace(",", "."))
+        if number >= 10**11:
+            raise ValueError(f'"{text}" {_LOST_DIGITS}')
+        return str(int(number)) if number == int(number) else text
+    return text.lower() if text.lower() in ("true", "false") else text
+
+
+def label_key(value: object, format: TableFormat = DEFAULT_FORMAT) -> str:
+    """A label from a settings file, in the form that `Labels.texts` has."""
+    try:
+        return normal_form(spelling(value), format)
+    except ValueError as error:
+        raise InputError(f"The label {error}") from None
+
+
+def label_keys(
+    values: Iterable[object], place: str, format: TableFormat = DEFAULT_FORMAT
+) -> list[str]:
+    """`label_key` of each, refusing two that are one label, and any that could never match."""
+    keys: dict[str, object] = {}
+    for value in values:
+        try:
+            key = normal_form(spelling(value), format)
+        except ValueError as error:
+            raise InputError(f"{place}: {error}") from None
+        if not key:
+            raise InputError(
+                f'{place}: "{value}" marks a missing value in a table, so no row can have it as '
+                "a label. Rename it, or list the marks without it: format = { missing = [] }."
+            )
+        if key in keys:
+            raise InputError(
+                f'{place}: "{keys[key]}" and "{value}" are the same label. Remove one, or keep '
+                'them apart with format = { labels = "text" }.'
+            )
+        keys[key] = value
+    return list(keys)

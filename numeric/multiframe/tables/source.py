@@ -1,0 +1,87 @@
+"""What every kind of table provides: a header, and batches of cells as they are stored."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+# One column of a batch: a NumPy array (numbers, perhaps masked, or objects) or Arrow strings.
+Cells = Any
+Rows = range | NDArray[np.int64]
+
+BATCH_ROWS = 2**20
+
+
+@dataclass(frozen=True)
+class Batch:
+    columns: Sequence[Cells]
+    rows: Rows
+
+
+class CellError(Exception):
+    """A fault in one cell of a column. The table adds the place."""
+
+    def __init__(self, index: int, cause: str) -> None:
+        super().__init__(cause)
+        self.index = int(index)
+
+
+class Source(ABC):
+    """Rows are numbered as a spreadsheet shows them, or from 1 where the header is no row."""
+
+    name: str
+    header: Sequence[str]
+    size: int | None = None
+    notes: Sequence[str] = ()
+    # Whether 1.234 is a fraction when nothing in the table says otherwise.
+    presumes_point = True
+
+    @abstractmethod
+    def batches(self, positions: Sequence[int]) -> Iterator[Batch]:
+        """The columns at these positions, without blank rows. It can be called again."""
+
+    def printed_batches(self, positions: Sequence[int]) -> Iterator[Batch]:
+        """The same, as the file displays them."""
+        return self.batches(positions)
+
+
+class Displayed(str):
+    """A stored number as its format shows it. Its decimal mark is a point, beyond doubt."""
+
+
+def objects(values: Sequence[object]) -> NDArray[np.object_]:
+    return np.fromiter(values, dtype=object, count=len(values))
+
+
+def from_arrow(array: Any) -> Cells:
+    """Any Arrow column as `Cells`. Integers stay integers, even beside missing values."""
+    import pyarrow as pa
+
+    if isinstance(array, pa.ChunkedArray):
+        array = array.chunk(0) if array.num_chunks == 1 else array.combine_chunks()
+    kind = array.type
+    if pa.types.is_dictionary(kind):
+        values = array.dictionary
+        if pa.types.is_string_view(values.type):
+            values = values.cast(pa.large_string())
+        return from_arrow(values.take(array.indices))
+    if pa.types.is_floating(kind):
+        return array.to_numpy(zero_copy_only=False)
+    if pa.types.is_integer(kind) or pa.types.is_boolean(kind):
+        if not array.null_count:
+            return array.to_numpy(zero_copy_only=False)
+        filled = array.fill_null(pa.scalar(0).cast(kind)).to_numpy(zero_copy_only=False)
+        return np.ma.MaskedArray(filled, array.is_null().to_numpy(zero_copy_only=False))
+    if pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_string_view(kind):
+        return array.cast(pa.large_string())
+    return objects(array.to_pylist())
+
+
+def holds(texts: Any, *needles: bytes) -> bool:
+    """Whether Arrow strings may hold any of these. One search of the buffer serves all cells."""
+    buffer = texts.buffers()[2]
+    data = b"" if buffer is None else buffer.to_pybytes()
+    return any(needle in data for needle in needles)

@@ -1,0 +1,223 @@
+"""Opening a table of any kind, and reading chosen columns of it in chunks."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from multiframe.errors import InputError, listing, suggestion
+from multiframe.tables.coding import LabelCoder
+from multiframe.tables.columnar import STATISTICAL_READERS, Parquet, Statistical
+from multiframe.tables.format import DEFAULT_FORMAT, TableFormat
+from multiframe.tables.header import folded, tidy, used_width
+from multiframe.tables.labels import Labels, joined
+from multiframe.tables.memory import InMemory
+from multiframe.tables.numbers import ReadText, read_numbers
+from multiframe.tables.printed import PrintedTable
+from multiframe.tables.source import Batch, CellError, Displayed, Rows, Source
+
+if TYPE_CHECKING:
+    from multiframe.tables.numerals import Evidence, Numerals
+
+MAX_PRINTED_CELLS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Consecutive rows. The arrays may be the user's own, so they must not be written to."""
+
+    name: str
+    rows: Rows
+    numbers: Mapping[str, NDArray[np.float64]]
+    labels: Mapping[str, Labels]
+
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+    def place(self, index: int, column: str | None = None) -> str:
+        row = f"{self.name}, row {self.rows[index]}"
+        return row if column is None else f'{row}, column "{column}"'
+
+
+class Table:
+    def __init__(self, source: Source, format: TableFormat) -> None:
+        self._source, self.format = source, format
+        self.name, self.size = source.name, source.size
+        self.columns = tuple(tidy(name) for name in source.header[: used_width(source.header)])
+        self.notes = list(source.notes)
+
+    def __contains__(self, name: str) -> bool:
+        return bool(self._candidates(name))
+
+    def column(self, name: str) -> str:
+        """The column's name as the table writes it."""
+        return self.columns[self._position(name)]
+
+    def chunks(
+        self, *, numbers: Iterable[str] = (), labels: Iterable[str] = (), rows: int | None = None
+    ) -> Iterator[Chunk]:
+        """The table in bounded memory, with at most `rows` rows in a chunk."""
+        number_at = {name: self._position(name) for name in numbers}
+        label_at = {name: self._position(name) for name in labels}
+        positions = sorted({*number_at.values(), *label_at.values()})
+        read_text = self._text_reader(set(number_at.values()), set(label_at.values()))
+        codes = [float(m) for m in self.format.missing if re.fullmatch(r"-?\d+(\.\d+)?", m)]
+        coders = {name: LabelCoder(self.format) for name in label_at}
+        for batch in self._filled(self._source.batches(positions), rows):
+            cells = dict(zip(positions, batch.columns, strict=True))
+            values: dict[str, NDArray[np.float64]] = {}
+            coded: dict[str, Labels] = {}
+            chunk = Chunk(self.name, batch.rows, values, coded)
+            try:
+                for name, position in number_at.items():
+                    values[name] = read_numbers(cells[position], read_text, codes)
+                for name, position in label_at.items():
+                    coded[name] = coders[name].read(cells[position])
+            except CellError as error:
+                raise InputError(f"{chunk.place(error.index, name)}: {error}") from None
+            yield chunk
+
+    def read(self, *, numbers: Iterable[str] = (), labels: Iterable[str] = ()) -> Chunk:
+        """The whole table as one chunk."""
+        parts = list(self.chunks(numbers=numbers, labels=labels))
+        if len(parts) == 1:
+            return parts[0]
+        return Chunk(
+            self.name,
+            np.concatenate([np.asarray(part.rows) for part in parts]),
+            {name: np.concatenate([p.numbers[name] for p in parts]) for name in parts[0].numbers},
+            {name: joined([p.labels[name] for p in parts]) for name in parts[0].labels},
+        )
+
+    def printed(self) -> PrintedTable:
+        """Every cell as the text that the file shows."""
+        cells: list[list[str]] = [[] for _ in self.columns]
+        rows: list[int] = []
+        for batch in self._filled(self._source.printed_batches(range(len(cells))), None):
+            rows.extend(map(int, batch.rows))
+            if len(rows) * len(cells) > MAX_PRINTED_CELLS:
+                raise InputError(
+                    f"{self.name}: more than {MAX_PRINTED_CELLS:,} printed cells. Split the table."
+                )
+            for texts, column in zip(cells, batch.columns, strict=True):
+                values = column.tolist() if isinstance(column, np.ndarray) else column.to_pylist()
+                texts.extend(map(_printed_text, values))
+        point = self._source.presumes_point
+        return PrintedTable(
+            self.name, self.columns, rows, cells, self._position, self.format, point
+        )
+
+    def _candidates(self, name: str) -> list[int]:
+        exact = [k for k, column in enumerate(self.columns) if column == tidy(name)]
+        key = folded(name)
+        return exact or [k for k, column in enumerate(self.columns) if folded(column) == key]
+
+    def _position(self, name: str) -> int:
+        found = self._candidates(name)
+        if not found:
+            known = [column[:60] for column in self.columns if column]
+            raise InputError(f'{self.name}: there is no column "{name}". {suggestion(name, known)}')
+        if len(found) > 1:
+            numbers = listing(position + 1 for position in found)
+            raise InputError(f'{self.name}: columns {numbers} are all named "{name}". Rename them.')
+        return found[0]
+
+    def _filled(self, batches: Iterable[Batch], rows: int | None) -> Iterator[Batch]:
+        empty = True
+        for batch in batches:
+            step = rows or max(1, len(batch.rows))
+            for start in range(0, len(batch.rows), step):
+                empty = False
+                part = slice(start, start + step)
+                yield Batch([cells[part] for cells in batch.columns], batch.rows[part])
+        if empty:
+            raise InputError(f"{self.name}: the table has no rows below its header.")
+
+    def _text_reader(self, numbers: set[int], labels: set[int]) -> ReadText:
+        """Reads numbers from text. Arrow is imported only if there is any."""
+
+        @cache
+        def numerals() -> "Numerals":
+            from multiframe.tables.numerals import Numerals
+
+            return Numerals(self.format, search)
+
+        def search(text: str) -> "Evidence | None":
+            from multiframe.tables.numerals import Evidence
+
+            # The wanted numbers are the better witnesses: another column may hold codes like 2.1.
+            for batch in self._source.batches(sorted(numbers)):
+                if found := numerals().evidence_in(batch.columns):
+                    return found
+            if self._source.presumes_point and "." in text:
+                return Evidence(".", f'it has "{text}"')
+            others = sorted(set(range(len(self.columns))) - numbers - labels)
+            for batch in self._source.batches(others):
+                if found := numerals().evidence_in(batch.columns):
+                    self.notes.append(
+                        f'{self.name}: "{text}" is read with "{found.decimal}" as the decimal '
+                        f"mark, since {found.reason} in another column. format.decimal sets it."
+                    )
+                    return found
+            return None
+
+        return lambda texts: numerals().read(texts)
+
+
+def _printed_text(value: object) -> str:
+    if isinstance(value, Displayed):
+        return value
+    if isinstance(value, str):
+        return tidy(value)
+    return "" if value is None or value != value else Displayed(value)
+
+
+def open_table(
+    source: object,
+    *,
+    name: str = "table",
+    format: TableFormat = DEFAULT_FORMAT,
+    expect: Collection[str] = (),
+) -> Table:
+    """Open a file or a table in memory, which messages then call `name`.
+
+    `expect` lists names that the header may hold. It tells the header from a title above it,
+    and the sheet of data from a sheet of notes.
+    """
+    if isinstance(source, str | PathLike):
+        return Table(_open_file(Path(source), format, expect), format)
+    return Table(InMemory(source, name), format)
+
+
+def _open_file(path: Path, format: TableFormat, expected: Collection[str]) -> Source:
+    """A file's first bytes say what it is more reliably than its name does."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: this is a folder or a device. Name a file.")
+        with path.open("rb") as file:
+            start = file.read(4)
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"{path}: cannot read the file: {cause}.") from None
+    if start == b"PAR1":
+        return Parquet(path)
+    if start == b"PK\x03\x04":
+        from multiframe.tables.workbook import Workbook
+
+        return Workbook(path, format, expected)
+    if start == b"\xd0\xcf\x11\xe0":
+        raise InputError(f"{path}: an old .xls or a protected workbook. Save it as plain xlsx.")
+    if path.suffix.lower() in STATISTICAL_READERS:
+        return Statistical(path, format)
+    from multiframe.tables.delimited import Delimited
+
+    return Delimited(path, format, expected)
