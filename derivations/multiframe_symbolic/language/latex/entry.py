@@ -1,0 +1,69 @@
+"""The reader's three doors, and the wording of a refusal."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from multiframe.errors import InputError
+from multiframe_symbolic.language.latex.grammar import parse
+from multiframe_symbolic.language.latex.layout import one_line
+from multiframe_symbolic.language.latex.reader import Reader
+from multiframe_symbolic.language.latex.symbols import written_symbol
+from multiframe_symbolic.language.latex.tokens import Refusal, tokenize
+from multiframe_symbolic.language.tree import Chain, Node
+
+
+def parse_latex(
+    text: str, place: str, *, functions: Iterable[str] = (), matrices: Iterable[str] = ()
+) -> Chain:
+    """Read a claim.
+
+    `functions` and `matrices` are plain names. They settle `f(x)` against a product, and a prime
+    against a transpose; vectors count as matrices.
+    """
+    with _refusals(text, place):
+        chain = _read(text, functions, matrices)
+        if not chain.relations:
+            raise Refusal(len(text), "a claim needs two sides. Join them with =, < or another.")
+    return chain
+
+
+def parse_latex_expression(
+    text: str, place: str, *, functions: Iterable[str] = (), matrices: Iterable[str] = ()
+) -> Node:
+    """Read one side of a claim."""
+    with _refusals(text, place):
+        chain = _read(text, functions, matrices)
+        if chain.relations:
+            raise Refusal(chain.sides[1].column - 1, "expected one expression, not a relation.")
+    return chain.sides[0]
+
+
+def latex_name(text: str, place: str = "name") -> str:
+    r"""The plain name of one symbol: `Yhat_ab` for `\hat{Y}_{ab}`."""
+    with _refusals(text, place):
+        tokens = one_line(tokenize(text))
+        sides, relations = parse(tokens)
+        factor = None if relations else sides[0].only_factor()
+        symbol = written_symbol(factor, tokens) if factor else None
+        if symbol is None or symbol.power is not None or symbol.transposed:
+            raise Refusal(0, r"expected one symbol, such as \hat{Y}_{ab}.")
+        return symbol.name()
+
+
+def _read(text: str, functions: Iterable[str], matrices: Iterable[str]) -> Chain:
+    tokens = one_line(tokenize(text))
+    return Reader(tokens, frozenset(functions), frozenset(matrices)).chain(*parse(tokens))
+
+
+@contextmanager
+def _refusals(text: str, place: str) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        at = refusal.offset
+        start = max(0, at - 40)
+        excerpt = "".join(c if c.isprintable() else " " for c in text[start : at + 30])
+        pointer = " " * (at - start) + "^"
+        raise InputError(
+            f"{place}, column {at + 1}: {refusal.cause}\n    {excerpt}\n    {pointer}"
+        ) from None

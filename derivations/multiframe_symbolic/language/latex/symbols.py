@@ -1,0 +1,110 @@
+"""Which of a letter's scripts belong to its name, and which are a power or a transpose."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from multiframe_symbolic.language.latex.grammar import Factor, Script, Terms
+from multiframe_symbolic.language.latex.spelling import Atom, atoms, decorated, spell
+from multiframe_symbolic.language.latex.tokens import Token
+
+_VECTOR_STYLES = frozenset({"bold", "vec", "under"})
+
+
+@dataclass(frozen=True)
+class Symbol:
+    token: Token
+    letter: str
+    decorations: tuple[str, ...] = ()
+    marks: tuple[str, ...] = ()
+    subscript: tuple[Atom, ...] = ()
+    label: tuple[Atom, ...] = ()
+    """A bracketed superscript."""
+    power: Terms | None = None
+    transposed: bool = False
+
+    @property
+    def stem(self) -> str:
+        return decorated(self.letter, self.decorations) + "".join(self.marks)
+
+    @property
+    def looks_like_vector(self) -> bool:
+        return not _VECTOR_STYLES.isdisjoint(self.decorations)
+
+    def name(self) -> str:
+        below = f"_{spell(self.subscript)}" if self.subscript else ""
+        return self.stem + below + (f"__{spell(self.label)}" if self.label else "")
+
+
+def written_symbol(factor: Factor, tokens: Sequence[Token]) -> Symbol | None:
+    """The symbol that `factor` is, or None if it is something else."""
+    symbol = _base(factor, tokens)
+    for script in factor.scripts if symbol else ():
+        assert symbol is not None
+        symbol = _scripted(symbol, script, tokens)
+    return symbol
+
+
+def _base(factor: Factor, tokens: Sequence[Token], accented: bool = False) -> Symbol | None:
+    head = factor.head
+    if head.type in ("LETTER", "DIFFERENTIAL", "WORD") or (accented and head.type == "FUNCTION"):
+        if not head.value.isidentifier():
+            raise head.refuse("a name must start with a letter.")
+        return Symbol(head, head.value)
+    if head.type not in ("ACCENT", "BEGIN"):
+        return None
+    inner = factor.parts[0].only_factor()
+    if head.type == "BEGIN":
+        symbol = written_symbol(inner, tokens) if inner else None
+        return symbol if symbol and not symbol.power and not symbol.transposed else None
+    if inner and inner.head.value == "1" and head.value in _VECTOR_STYLES and not inner.scripts:
+        return Symbol(head, "one", (head.value,))
+    symbol = _base(inner, tokens, accented=True) if inner else None
+    if not inner or not symbol or symbol.marks or any(not s.below for s in inner.scripts):
+        raise head.refuse("an accent is read on one symbol only. Give this quantity a name.")
+    for script in inner.scripts:
+        symbol = _scripted(symbol, script, tokens)
+    return replace(symbol, token=head, decorations=(*symbol.decorations, head.value))
+
+
+def _scripted(symbol: Symbol, script: Script, tokens: Sequence[Token]) -> Symbol:
+    if script.below is not None:
+        if symbol.subscript:
+            raise script.token.refuse("a second subscript. Put both inside one pair of braces.")
+        if script.below[0].type == "BEGIN" and len(script.below) == 1:
+            raise script.token.refuse("this subscript is empty. Remove it.")
+        return replace(symbol, subscript=atoms(script.below))
+    if (symbol.power or symbol.transposed) and (script.marks or script.exponent):
+        raise script.token.refuse("a second superscript. Bracket what it applies to.")
+    for mark in script.marks:
+        if mark.type == "TOP" and len(script.marks) == 1 and not script.exponent:
+            return replace(symbol, transposed=True)
+        if mark.type == "TOP":
+            raise mark.refuse("bracket the transpose before you raise it.")
+        symbol = replace(symbol, marks=(*symbol.marks, mark.type.lower()))
+    if script.exponent is None:
+        return symbol
+    first, *rest = script.exponent.factors() or (None,)
+    if first is None or first.head.value != "(" or symbol.name() == "e":
+        return replace(symbol, power=script.exponent)
+    return _labelled(symbol, first, rest, tokens)
+
+
+def _labelled(
+    symbol: Symbol, bracket: Factor, rest: Sequence[Factor | None], tokens: Sequence[Token]
+) -> Symbol:
+    """^{(1)} is part of the name, and what follows it in ^{(1)2} or ^{(1)^2} is a power."""
+    assert bracket.closer is not None
+    inside = [t for t in tokens if bracket.head.start < t.start < bracket.closer.start]
+    after = tuple(factor for factor in rest if factor)
+    plain = not (symbol.decorations or symbol.subscript) and any(t.type == "SIGN" for t in inside)
+    if plain or symbol.label or any(factor.head.type != "NUMBER" for factor in after):
+        raise bracket.head.refuse(
+            "this superscript may be a power or part of the name. For a power, drop its brackets "
+            "or bracket the base."
+        )
+    symbol = replace(symbol, label=atoms(inside))
+    for script in bracket.scripts:
+        if script.below is not None or after:
+            raise script.token.refuse("this is not read as part of a name. Choose a plainer one.")
+        symbol = _scripted(symbol, script, tokens)
+    return replace(symbol, power=Terms.of(*after)) if after else symbol
