@@ -27,6 +27,8 @@ def one_line(tokens: list[Token]) -> list[Token]:
     for line in lines:
         if joined and joined[-1].type not in _OPERATORS and not _continues(line):
             raise line[0].refuse(_SEVERAL)
+        if joined and joined[-1].type == "CDOT" and not _continues(line) and _related(line):
+            raise joined[-1].refuse("this dot may be a product or a full stop. Join the lines.")
         if joined and joined[-1].type == line[0].type and line[0].type in _OPERATORS:
             # Some journals repeat the sign after a break, so "- -" need not be a plus.
             raise line[0].refuse("a sign stands on both sides of the line break. Keep one.")
@@ -38,30 +40,30 @@ def one_line(tokens: list[Token]) -> list[Token]:
 
 def _continues(line: list[Token]) -> bool:
     """A line such as `-a = b` is an equation of its own."""
-    related = any(token.type == "RELATION" for token in _outside_braces(line))
-    return line[0].type == "RELATION" or (line[0].type in _OPERATORS and not related)
+    return line[0].type == "RELATION" or (line[0].type in _OPERATORS and not _related(line))
 
 
-def _outside_braces(line: list[Token]) -> list[Token]:
-    depth, outside = 0, []
+def _related(line: list[Token]) -> bool:
+    """Whether the line has a relation of its own. The = in the limit of a sum is in braces."""
+    depth = 0
     for token in line:
         depth += (token.type == "BEGIN") - (token.type == "END")
-        outside += [token] * (depth == 0)
-    return outside
+        if token.type == "RELATION" and depth <= 0:
+            return True
+    return False
 
 
 def _unspaced(line: list[Token]) -> list[Token]:
     line = _trimmed(_untagged(_trimmed(line)))
     kept: list[Token] = []
-    aligned = False
-    for before, token in pairwise([None, *line]):
+    for position, (before, token) in enumerate(pairwise([None, *line])):
         if token.type in _SPACING:
             continue
         if before and before.type in _SPACING and kept:
-            glued = kept[-1].type in (*_OPERATORS, "COMMA") or token.type in _OPERATORS
-            if not glued and (aligned or before.type == "GAP" or token.type != "OPEN"):
+            glued = kept[-1].type in (*_OPERATORS, "COMMA", "FUNCTION")
+            signed = token.type == "SIGN" and _related(kept) and _related(line[position:])
+            if signed or not (glued or token.type in _OPERATORS):
                 raise token.refuse(_SEVERAL)
-        aligned = aligned or token.type == "RELATION"
         kept.append(token)
     return kept
 
@@ -78,13 +80,15 @@ def _untagged(line: list[Token]) -> list[Token]:
     for start in range(max(0, len(line) - 8), len(line) - 2):
         tail = line[start:]
         text = "".join("." if token.type == "PERIOD" else token.value or "?" for token in tail)
-        if re.fullmatch(r"\(([A-Z]\.?)?[0-9][0-9.]*[a-z]?\)", text):
-            if start == 0:
-                break
-            before = line[start - 1]
-            if before.type in (*_SPACING, *_PUNCTUATION):
-                if start < 2 or line[start - 2].type not in _OPERATORS:
-                    return line[:start]
+        if not start or not re.fullmatch(r"\(([A-Z]\.?)?[0-9][0-9.]*[a-z]?\)", text):
+            continue
+        before = [token for token in line[:start] if token.type not in _SPACING]
+        if before and before[-1].type in _OPERATORS:
+            break
+        if line[start - 1].type in (*_SPACING, *_PUNCTUATION):
+            return line[:start]
+        if line[start - 1].end < tail[0].start and line[start - 1].type != "FUNCTION":
+            raise tail[0].refuse(r"this may be a factor or the equation's number. Write \tag{…}.")
     return line
 
 

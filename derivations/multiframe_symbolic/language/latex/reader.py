@@ -86,9 +86,9 @@ class Reader:
             if sign:
                 queue.popleft()
             right = _signed(sign, self.operand(queue))
-            if first.value == "/" and (following := _next(queue)):
-                raise following.head.refuse(
-                    r"this factor may be above or below the /. Write \frac, or add brackets."
+            if first.value == "/" and (_next(queue) or (not self.gathering and _overruns(right))):
+                raise first.refuse(
+                    r"it is unclear how much is below this /. Write \frac, or add brackets."
                 )
             node = Binary(first.value, node, right, column=first.start + 1)
         return node
@@ -205,7 +205,8 @@ class Reader:
             other = self.indices.resolve(unprimed)
             node, transposed = (other, True) if other.name in self.matrices else (node, False)
         if (symbol.looks_like_vector or transposed) and node.name not in self.matrices:
-            raise symbol.token.refuse(f"{node.name} is written as a vector or matrix. {_DECLARE}")
+            name = unprimed.name() if symbol.marks[-1:] == ("prime",) else node.name
+            raise symbol.token.refuse(f"{name} is written as a vector or matrix. {_DECLARE}")
         stray = {n.name for n in walk(node) if isinstance(n, Name)} & self.closed - {*self.bound}
         if stray:
             raise symbol.token.refuse(
@@ -312,6 +313,16 @@ def _ends_open(products: Sequence[Product]) -> bool:
     r"""Whether the term holds \min_p, which some authors extend over the terms after it."""
     factors = (factor for product in products for factor in product.factors)
     return any(factor.head.type == "FUNCTION" and factor.scripts for factor in factors)
+
+
+def _overruns(node: Node) -> bool:
+    """Whether `node` is a sum whose last factor might stand outside it, as in a / Σ w_i · b."""
+    match node:
+        case Summation(Binary("*" | "/", _, last), index, _):
+            return index not in _free(last)
+        case Summation(inner, _, _) | Unary("-", inner):
+            return _overruns(inner)
+    return False
 
 
 def _signed(sign: Token | None, node: Node) -> Node:

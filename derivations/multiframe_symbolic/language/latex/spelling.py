@@ -58,7 +58,11 @@ def _take(tokens: Sequence[Token], position: int, found: list[Atom]) -> int:
             found.append(Atom("word", token.value))
         case "NUMBER":
             whole, point, decimals = token.value.partition(".")
-            pieces = (Atom("digits", whole), Atom("sign", point and "dot"), Atom("digits", decimals))
+            pieces = (
+                Atom("digits", whole),
+                Atom("sign", point and "dot"),
+                Atom("digits", decimals),
+            )
             found += (atom for atom in pieces if atom.text)
         case "SIGN" | "CDOT" | "PERIOD":
             found.append(Atom("sign", _SIGNS[token.value]))

@@ -70,8 +70,6 @@ def _scripted(symbol: Symbol, script: Script, tokens: Sequence[Token]) -> Symbol
     if script.below is not None:
         if symbol.subscript:
             raise script.token.refuse("a second subscript. Put both inside one pair of braces.")
-        if script.below[0].type == "BEGIN" and len(script.below) == 1:
-            raise script.token.refuse("this subscript is empty. Remove it.")
         return replace(symbol, subscript=atoms(script.below))
     if (symbol.power or symbol.transposed) and (script.marks or script.exponent):
         raise script.token.refuse("a second superscript. Bracket what it applies to.")
