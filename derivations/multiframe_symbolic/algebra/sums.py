@@ -1,0 +1,99 @@
+"""Sums of symbolic size, and the indices that they bind."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import sympy
+
+
+class Binder(NamedTuple):
+    """An index that runs from 1 to `size`."""
+
+    index: sympy.Symbol  # type: ignore[assignment]
+    size: sympy.Expr
+
+
+class Total(sympy.Expr):
+    """The sum of a body over one binder. Unlike `sympy.Sum`, it never evaluates itself."""
+
+    is_commutative = True
+    is_real = True
+
+    @property
+    def body(self) -> sympy.Expr:
+        return self.args[0]
+
+    @property
+    def binder(self) -> Binder:
+        return Binder(*self.args[1:])
+
+    @property
+    def free_symbols(self) -> set[sympy.Expr]:
+        index, size = self.binder
+        return set(self.body.free_symbols - {index} | size.free_symbols)
+
+    @property
+    def inside(self) -> frozenset[Any]:
+        """A sum is no smooth function of its size."""
+        size = self.binder.size
+        return frozenset({size, size.base} if size.is_Indexed else {size})
+
+    def opened(self) -> tuple[Binder, sympy.Expr]:
+        """A binder that nothing else uses, and the body over it."""
+        old, size = self.binder
+        new = new_index(old.name)
+        return Binder(new, size), renamed(self.body, {old: new})
+
+    def _sympystr(self, printer: Any) -> str:
+        index, size = self.binder
+        body = self.body.xreplace({index: sympy.Symbol(index.name)})
+        return f"sum({printer._print(body)}, {index.name} = 1..{printer._print(size)})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        index, size = map(printer._print, self.binder)
+        body = printer.parenthesize(self.body, 45)
+        whole = rf"\left(\sum_{{{index}=1}}^{{{size}}} {body}\right)"
+        return whole if exp is None else f"{whole}^{{{exp}}}"
+
+
+def new_index(name: str) -> sympy.Symbol:
+    return sympy.Dummy(name, integer=True, positive=True)
+
+
+def renamed(expression: sympy.Expr, names: dict[sympy.Expr, sympy.Expr]) -> sympy.Expr:
+    """Replace free occurrences of indices. A sum that binds one of them again keeps its own."""
+    if expression in names:
+        return names[expression]
+    if not expression.args or not expression.has(*names):
+        return expression
+    if isinstance(expression, Total):
+        index, size = expression.binder
+        free = {old: new for old, new in names.items() if old != index}
+        body = renamed(expression.body, free) if free else expression.body
+        return expression.func(body, index, renamed(size, names))
+    return expression.func(*(renamed(part, names) for part in expression.args))
+
+
+def total(body: sympy.Expr, *binders: Binder) -> sympy.Expr:
+    """The sum over the binders, outermost first."""
+    for index, size in reversed(binders):
+        body = Total(body, index, size) if index in body.free_symbols else size * body
+    return body
+
+
+def matches(wanted: Sequence[Binder], at_hand: Sequence[Binder]) -> list[dict[Any, Any]]:
+    """Every way to read the `wanted` indices as ones at hand that have the same range."""
+    found: list[dict[Any, Any]] = [{}]
+    for index, size in wanted:
+        found = [
+            names | {index: other.index}
+            for names in found
+            for other in at_hand
+            if other.size == (renamed(size, names) if names else size)
+        ]
+    return found
+
+
+def array(name: str) -> sympy.IndexedBase:
+    """Real constants with any number of indices."""
+    return sympy.IndexedBase(sympy.Symbol(name, real=True))

@@ -1,0 +1,141 @@
+"""A syntax tree back to plain text, which parses to the same tree, or to LaTeX."""
+
+from multiframe_symbolic.language.tree import (
+    Binary,
+    Call,
+    Chain,
+    Element,
+    Name,
+    Node,
+    Number,
+    Summation,
+    Unary,
+)
+
+_SUM, _PRODUCT, _SIGNED, _POWER, _PRIMED, _ATOM = range(6)
+_BINDING = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
+_RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne"}
+_OPERATORS = ("Var", "Cov", "E", "min", "max", "log", "exp", "argmin", "minimum", "ones", "eye")
+
+
+def _binding(node: Node) -> int:
+    match node:
+        case Binary(operator):
+            return _BINDING[operator]
+        case Unary(operator):
+            return _SIGNED if operator == "-" else _PRIMED
+    return _ATOM
+
+
+def to_text(node: Node, least: int = _SUM) -> str:
+    if _binding(node) < least:
+        return f"({to_text(node)})"
+    match node:
+        case Number(text) | Name(text):
+            return text
+        case Element(name, indices):
+            return f"{name}[{', '.join(map(to_text, indices))}]"
+        case Call(name, arguments):
+            return f"{name}({', '.join(map(to_text, arguments))})"
+        case Unary("-", operand):
+            return f"-{to_text(operand, _SIGNED)}"
+        case Unary(_, operand):
+            return f"{to_text(operand, _PRIMED)}'"
+        case Binary("^", left, right):
+            return f"{to_text(left, _PRIMED)}^{to_text(right, _POWER)}"
+        case Binary(operator, left, right):
+            level = _BINDING[operator]
+            joint = f" {operator} " if level == _SUM else operator
+            return to_text(left, level) + joint + to_text(right, level + 1)
+        case Summation(body, index, size):
+            return f"sum({to_text(body)}, {index} = 1..{to_text(size)})"
+        case Chain(sides, relations):
+            links = (f" {r} {to_text(side)}" for r, side in zip(relations, sides[1:], strict=True))
+            return to_text(sides[0]) + "".join(links)
+    raise TypeError(node)
+
+
+def _name_latex(name: str) -> str:
+    head, _, tail = name.partition("_")
+    head = head if len(head) == 1 else rf"\mathit{{{head}}}"
+    return head + ("_{" + tail.replace("_", ",") + "}" if tail else "")
+
+
+def _is_sum(node: Node) -> bool:
+    return isinstance(node, Summation) or (isinstance(node, Call) and node.name == "sum")
+
+
+def _ends_in_sum(node: Node) -> bool:
+    """Whether a factor written after the node would seem to fall under a Σ."""
+    match node:
+        case Binary("*", _, last) | Unary("-", last):
+            return _ends_in_sum(last)
+    return _is_sum(node)
+
+
+def _bracketed(node: Node) -> str:
+    return rf"\left({to_latex(node)}\right)"
+
+
+def _base_latex(node: Node) -> str:
+    """The node as something that a superscript can follow."""
+    loose = _binding(node) < _ATOM or _is_sum(node)
+    return _bracketed(node) if loose else f"{{{to_latex(node)}}}"
+
+
+def _call_latex(name: str, arguments: tuple[Node, ...]) -> str:
+    parts = [to_latex(argument) for argument in arguments]
+    match name, parts:
+        case "sqrt", [radicand]:
+            return rf"\sqrt{{{radicand}}}"
+        case "abs", [inside]:
+            return rf"\left|{inside}\right|"
+        case "inv", [_]:
+            return f"{_base_latex(arguments[0])}^{{-1}}"
+        case "diff", [function, variable]:
+            return rf"\frac{{\partial}}{{\partial {variable}}}\left[{function}\right]"
+        case "at", [function, variable, value]:
+            return rf"\left[{function}\right]_{{{variable} = {value}}}"
+        case "sum", [_, *indices] if indices:
+            return rf"\sum_{{{', '.join(indices)}}} {to_latex(arguments[0], _PRODUCT)}"
+    head = rf"\operatorname{{{name}}}" if name in _OPERATORS else _name_latex(name)
+    return rf"{head}\left({', '.join(parts)}\right)"
+
+
+def to_latex(node: Node, least: int = _SUM) -> str:
+    if _binding(node) < least:
+        return _bracketed(node)
+    match node:
+        case Number(text):
+            digits, _, exponent = text.lower().partition("e")
+            return rf"\left({digits} \times 10^{{{int(exponent)}}}\right)" if exponent else digits
+        case Name(name):
+            return _name_latex(name)
+        case Element(name, indices):
+            return f"{{{_name_latex(name)}}}_{{{', '.join(map(to_latex, indices))}}}"
+        case Call(name, arguments):
+            return _call_latex(name, arguments)
+        case Unary("-", operand):
+            return f"-{to_latex(operand, _PRODUCT)}"
+        case Unary(_, operand):
+            return rf"{_base_latex(operand)}^{{\top}}"
+        case Binary("^", left, right):
+            return f"{_base_latex(left)}^{{{to_latex(right)}}}"
+        case Binary("/", left, right):
+            return rf"\frac{{{to_latex(left)}}}{{{to_latex(right)}}}"
+        case Binary("*", left, right):
+            first = _bracketed(left) if _ends_in_sum(left) else to_latex(left, _PRODUCT)
+            second = _bracketed(right) if _binding(right) in (_SUM, _SIGNED) else to_latex(right)
+            numeric = second.lstrip("{")[0] in "0123456789." or second.startswith(r"\frac")
+            return first + (r" \cdot " if numeric else r"\, ") + second
+        case Binary(operator, left, right):
+            second = _bracketed(right) if _binding(right) in (_SUM, _SIGNED) else to_latex(right)
+            return f"{to_latex(left)} {operator} {second}"
+        case Summation(body, index, size):
+            limits = f"_{{{_name_latex(index)} = 1}}^{{{to_latex(size)}}}"
+            return rf"\sum{limits} {to_latex(body, _PRODUCT)}"
+        case Chain(sides, relations):
+            pairs = zip(relations, sides[1:], strict=True)
+            links = (f" {_RELATIONS.get(r, r)} {to_latex(side)}" for r, side in pairs)
+            return to_latex(sides[0]) + "".join(links)
+    raise TypeError(node)
