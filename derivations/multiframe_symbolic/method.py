@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy
 
+from multiframe_symbolic.algebra.tagged import Tagged, name_tex
 from multiframe_symbolic.codegen.spec import AnyKernel
 
 
@@ -52,3 +53,8 @@ class Method:
     """
     assume: tuple[sympy.Basic, ...] = ()
     """The relations under which `names` were derived. `use` adds them to the file's own."""
+
+
+def shown_variance(name: str) -> sympy.Expr:
+    """Var(name), for the left side of a result."""
+    return Tagged.make(f"Var({name})", "shown", rf"\operatorname{{Var}}({name_tex(name)})")

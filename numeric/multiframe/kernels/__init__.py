@@ -4,4 +4,16 @@
 Each gives NaN wherever an input is NaN or lies outside the domain in its docstring.
 """
 
-__all__: list[str] = []
+from multiframe.kernels._hartley import (
+    hartley_minimum_variance,
+    hartley_optimal_weight,
+    hartley_total,
+    hartley_variance,
+)
+
+__all__ = [
+    "hartley_minimum_variance",
+    "hartley_optimal_weight",
+    "hartley_total",
+    "hartley_variance",
+]
