@@ -1,5 +1,6 @@
 """Any column as `Labels`. Whole numbers in a narrow range need neither sorting nor hashing."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,19 +11,23 @@ from multiframe.tables.format import MISSING_MARKS, TableFormat
 from multiframe.tables.labels import Labels, exact_below, normal_form, spelling
 from multiframe.tables.source import CellError, Cells
 
+FEW_LABELS = 1000
+_POINTED = re.compile(r"[1-9][0-9]{0,2}(?:\.[0-9]{3})+")
+
 
 class LabelCoder:
     """Codes one column, chunk by chunk, and remembers how each label has been spelled."""
 
-    def __init__(self, format: TableFormat) -> None:
+    def __init__(self, format: TableFormat, presumes_point: bool) -> None:
         self._format = format
+        self._doubts_points = not (presumes_point or format.decimal or format.labels == "text")
         self._spellings: dict[str, str] = {}
+        # Chunks of plain integers, which enter `_spellings` only if another spelling turns up.
+        self._plain: list[NDArray[np.int64]] = []
 
     def read(self, cells: Cells) -> Labels:
         if not isinstance(cells, np.ndarray):
-            encoded = cells.dictionary_encode(null_encoding="encode")
-            codes = encoded.indices.to_numpy().astype(np.intp)
-            return self._normalized(codes, encoded.dictionary.to_pylist())
+            return self._from_text(cells)
         if cells.dtype == object:
             # The type is in the key because True, 1 and 1.0 are equal in Python.
             known: dict[tuple[type, object], int] = {}
@@ -41,7 +46,26 @@ class LabelCoder:
             return self._normalized(labels.codes, labels.texts)
         return labels
 
+    def _from_text(self, cells: Cells) -> Labels:
+        import pyarrow.compute as pc
+
+        encoded = cells.dictionary_encode(null_encoding="encode")
+        codes, texts = encoded.indices.to_numpy().astype(np.intp), encoded.dictionary
+        # Ids have a label for nearly every row: too many to take one by one.
+        if (
+            len(texts) > FEW_LABELS
+            and not self._spellings
+            and self._format.missing is MISSING_MARKS
+        ):
+            plain = pc.match_substring_regex(texts, "^(?:0|[1-9][0-9]{0,17})$")
+            if plain.true_count == len(texts):
+                self._plain.append(texts.cast("int64").to_numpy())
+                return Labels(codes, self._plain[-1])
+        return self._normalized(codes, texts.to_pylist())
+
     def _normalized(self, codes: NDArray[np.intp], values: Sequence[object]) -> Labels:
+        while self._plain:
+            self._spellings.update((text, text) for text in map(str, self._plain.pop().tolist()))
         known: dict[str, int] = {}
         recoded = []
         for code, value in enumerate(values):
@@ -55,13 +79,23 @@ class LabelCoder:
         return Labels(codes, list(known))
 
     def _key(self, text: str) -> str:
+        if self._doubts_points and type(text) is str and _POINTED.fullmatch(text):
+            raise ValueError(
+                f'"{text}" could be the label {text.replace(".", "")} with thousands separators. '
+                'If so, say format = { decimal = "," }; if not, format = { labels = "text" }.'
+            )
         key = normal_form(text, self._format)
         if key and self._format.labels == "auto":
-            earlier = self._spellings.setdefault(key, text)
-            if earlier != text and earlier.lower() != text.lower():
+            earlier = self._spellings.setdefault(key.casefold(), text)
+            if earlier != text:
+                one = (
+                    'say format = { labels = "number" }'
+                    if normal_form(earlier, self._format) == key
+                    else "write it one way"
+                )
                 raise ValueError(
-                    f'the column has both "{earlier}" and "{text}". If they are one label, say '
-                    'format = { labels = "number" }; if two, format = { labels = "text" }.'
+                    f'the column has both "{earlier}" and "{text}". If they are one label, {one}; '
+                    'if they are two, say format = { labels = "text" }.'
                 )
         return key
 

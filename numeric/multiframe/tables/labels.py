@@ -18,11 +18,15 @@ from numpy.typing import NDArray
 from multiframe.errors import InputError
 from multiframe.tables.format import DEFAULT_FORMAT, TableFormat
 from multiframe.tables.header import tidy
-from multiframe.tables.notation import SPACERS
+from multiframe.tables.notation import OTHER_MARK, SPACERS
+from multiframe.tables.source import Displayed
 
-# Exactly three zeros are left alone: "1.000" is a thousand in half of Europe.
-_WHOLE = re.compile(r"([-+]?)([0-9]+)(?:[.,](?:0{1,2}|0{4,}))?")
-_GROUPED = re.compile(rf"[1-9][0-9]{{0,2}}(?:[,{SPACERS}][0-9]{{3}})+(?:\.0+)?")
+_WHOLE = re.compile(r"([-+]?)([0-9]+)(?:[.,]0+)?")
+_GROUPED = {
+    decimal: re.compile(rf"([1-9][0-9]{{0,2}}(?:[{group}{SPACERS}][0-9]{{3}})+)(?:[{decimal}]0+)?")
+    for decimal, group in OTHER_MARK.items()
+}
+_SPREADSHEET_ERRORS = ("#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!")
 _SCIENTIFIC = re.compile(r"[1-9](?:[.,][0-9]+)?[eE]\+[0-9]{2}")
 _LOST_DIGITS = (
     "is too long a number for the way it is stored, so its last digits may be lost. "
@@ -75,7 +79,7 @@ def spelling(value: object) -> str:
             return ""
         if abs(float(value)) >= exact_below(np.asarray(value).dtype):
             raise ValueError(f"{value} {_LOST_DIGITS}")
-        return str(int(value)) if value.is_integer() else str(value)
+        return str(int(value)) if value.is_integer() else Displayed(value)
     if isinstance(value, Decimal) and value.is_finite() and value == value.to_integral_value():
         return str(int(value))
     if isinstance(value, bytes):
@@ -92,13 +96,16 @@ def normal_form(text: str, format: TableFormat) -> str:
     """The form in which a spelling is compared; empty for a missing label."""
     if text in format.missing:
         return ""
-    if format.labels == "text" or (text.isdigit() and text[0] != "0"):
-        return text
+    if text in _SPREADSHEET_ERRORS:
+        raise ValueError(f'"{text}" is a spreadsheet\'s error, not a label. Correct it.')
+    if format.labels == "text" or isinstance(text, Displayed):
+        return str(text)
+    if grouped := _GROUPED[format.decimal or "."].fullmatch(text):
+        return re.sub(r"\D", "", grouped[1])
     if whole := _WHOLE.fullmatch(text):
         digits = whole[2].lstrip("0") or "0"
-        return f"-{digits}" if whole[1] == "-" and digits != "0" else digits
-    if _GROUPED.fullmatch(text):
-        return re.sub(r"\D", "", text.partition(".")[0])
+        key = f"-{digits}" if whole[1] == "-" and digits != "0" else digits
+        return "" if key in format.missing else key
     if _SCIENTIFIC.fullmatch(text):
         # R writes 100000 as 1e+05, exactly. A spreadsheet rounds from twelve digits on.
         number = Decimal(text.replace(",", "."))

@@ -78,7 +78,7 @@ def as_cells(column: Any) -> Cells:
             except (pa.ArrowException, TypeError):
                 column = column.astype(object)
         if column.dtype == object:
-            return np.where(np.asarray(column.isna()), None, column.to_numpy())  # type: ignore[call-overload]
+            return np.where(np.asarray(column.isna()), None, column.to_numpy())
         column = column.to_numpy()
     if not isinstance(column, np.ndarray):
         # NumPy would turn a long integer beside a NaN into a float, and lose its last digits.

@@ -69,7 +69,7 @@ class Table:
         positions = sorted({*number_at.values(), *label_at.values()})
         read_text = self._text_reader(set(number_at.values()), set(label_at.values()))
         codes = [float(m) for m in self.format.missing if re.fullmatch(r"-?\d+(\.\d+)?", m)]
-        coders = {name: LabelCoder(self.format) for name in label_at}
+        coders = {name: LabelCoder(self.format, self._source.presumes_point) for name in label_at}
         for batch in self._filled(self._source.batches(positions), rows):
             cells = dict(zip(positions, batch.columns, strict=True))
             values: dict[str, NDArray[np.float64]] = {}
@@ -130,15 +130,25 @@ class Table:
         return found[0]
 
     def _filled(self, batches: Iterable[Batch], rows: int | None) -> Iterator[Batch]:
-        empty = True
+        last = 0
         for batch in batches:
+            if len(self.columns) == 1 and len(batch.rows):
+                self._require_no_gap(batch.rows, last or batch.rows[0] - 1)
             step = rows or max(1, len(batch.rows))
             for start in range(0, len(batch.rows), step):
-                empty = False
+                last = batch.rows[-1]
                 part = slice(start, start + step)
                 yield Batch([cells[part] for cells in batch.columns], batch.rows[part])
-        if empty:
+        if not last:
             raise InputError(f"{self.name}: the table has no rows below its header.")
+
+    def _require_no_gap(self, rows: Rows, last: int) -> None:
+        if rows[-1] - last != len(rows):
+            blank = next(n for n, row in enumerate(rows, last + 1) if n != row)
+            raise InputError(
+                f"{self.name}, row {blank}: in a table of one column, this could be a blank row "
+                "or a missing value. Delete the row, or write NA in it."
+            )
 
     def _text_reader(self, numbers: set[int], labels: set[int]) -> ReadText:
         """Reads numbers from text. Arrow is imported only if there is any."""

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import openpyxl
+from openpyxl.utils import range_boundaries
 
 from multiframe.errors import InputError, listing, suggestion
 from multiframe.tables.columnar import decoding
@@ -20,6 +21,7 @@ from multiframe.tables.header import HEAD_ROWS, PADDING, find_header, folded, ma
 from multiframe.tables.source import Batch, Source, objects
 
 MAX_UNPACKED_BYTES = 2**30
+_MERGED = rb'mergeCell ref="([A-Z]{1,3}[0-9]+:[A-Z]{1,3}[0-9]+)"'
 
 
 class Workbook(Source):
@@ -30,14 +32,19 @@ class Workbook(Source):
         with decoding(self.name, "xlsx"), warnings.catch_warnings():
             # openpyxl warns of styles and extensions that have no bearing on the values.
             warnings.simplefilter("ignore")
-            self._has_formulas = self._inspect()
+            _require_bounded(path)
             with path.open("rb") as file, closing(_load(file, values=True)) as book:
                 heads = {
                     sheet.title: _head(sheet, (format.header_row or 0) + HEAD_ROWS)
                     for sheet in book.worksheets
                     if format.sheet or sheet.sheet_state == "visible"
                 }
-        self._sheet = self._choose(heads, format.sheet, expected)
+                self._sheet = self._choose(heads, format.sheet, expected)
+                # Reading values, openpyxl shows neither formulas nor merged cells.
+                with zipfile.ZipFile(path) as archive:
+                    markup = archive.read(book[self._sheet]._worksheet_path)
+        self._has_formulas = re.search(rb"<(\w+:)?f[ >]", markup) is not None
+        self._merged = [span.decode() for span in re.findall(_MERGED, markup)]
         if len(heads) > 1:
             self.name = f'{path}, sheet "{self._sheet}"'
         head = heads[self._sheet]
@@ -48,20 +55,17 @@ class Workbook(Source):
             raise InputError(f"{self.name}: found no header. One row must name the columns.")
 
     def batches(self, positions: Sequence[int]) -> Iterator[Batch]:
+        for span in self._merged:
+            left, top, right, bottom = range_boundaries(span)
+            if bottom > top > self._header_row and any(left <= p + 1 <= right for p in positions):
+                raise InputError(
+                    f"{self.name}, cells {span}: merged cells store their value in one row only. "
+                    "Unmerge them, and fill in every row."
+                )
         yield self._read(positions, _stored)
 
     def printed_batches(self, positions: Sequence[int]) -> Iterator[Batch]:
         yield self._read(positions, _shown)
-
-    def _inspect(self) -> bool:
-        """Refuse what is too large, and say whether any sheet has a formula."""
-        with zipfile.ZipFile(self._path) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError(
-                    f"{self.name}: the workbook unpacks to more than 1 GiB. Save it as CSV."
-                )
-            sheets = (part for part in archive.namelist() if "worksheets/" in part)
-            return any(re.search(rb"<(\w+:)?f[ >]", archive.read(part)) for part in sheets)
 
     def _choose(
         self, heads: dict[str, list[list[str]]], stated: str | None, expected: Collection[str]
@@ -121,6 +125,12 @@ class Workbook(Source):
                         f'{self.name}, row {number}, column "{self.header[position]}": a formula '
                         "with no stored result. Open the file in a spreadsheet and save it."
                     )
+
+
+def _require_bounded(path: Path) -> None:
+    with zipfile.ZipFile(path) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise InputError(f"{path}: the workbook unpacks to more than 1 GiB. Save it as CSV.")
 
 
 def _load(file: Any, values: bool) -> Any:
