@@ -4,6 +4,7 @@ import sympy
 from sympy.codegen.cfunctions import expm1, hypot, log1p
 from sympy.core.relational import Relational
 
+from multiframe_symbolic.algebra.exact import is_zero
 from multiframe_symbolic.codegen.spec import AnyKernel, Kernel, Limit, unpin
 from multiframe_symbolic.method import DerivationError
 
@@ -71,8 +72,6 @@ def _elementary(expression: sympy.Expr) -> sympy.Expr:
 
 
 def _zero_in_every_case(difference: sympy.Expr) -> bool:
-    from multiframe_symbolic.algebra.exact import is_zero
-
     tests = sorted(difference.atoms(Relational), key=sympy.default_sort_key)
     if tests:
         return all(map(_zero_in_every_case, _cases(difference, tests[0])))
