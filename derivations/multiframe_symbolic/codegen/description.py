@@ -15,11 +15,12 @@ def formula_lines(kernel: spec.AnyKernel) -> list[str]:
     return list(_steps(kernel.steps))
 
 
-def domain_text(kernel: spec.AnyKernel) -> str:
+def domain_text(kernel: spec.AnyKernel, first_label: int = 0) -> str:
     parts = [_text(condition) for condition in conditions(kernel)]
     if isinstance(kernel, spec.ArrayKernel):
+        end = "to" if first_label else "and below"
         labels = [a.symbol.name for a in kernel.arguments if a.role is spec.Role.LABEL]
-        parts += [f"{label} whole, from 0 and below its length" for label in labels]
+        parts += [f"{label} whole, from {first_label} {end} its length" for label in labels]
         solves = [step for step in kernel.steps if isinstance(step, spec.Solve)]
         parts += dict.fromkeys(f"{step.matrix} symmetric positive definite" for step in solves)
     return ", ".join(parts) or "all real numbers"
@@ -38,7 +39,7 @@ def argument_label(argument: spec.Argument) -> str:
     return str(argument.symbol) + (f"[{', '.join(argument.axes)}]" if argument.axes else "")
 
 
-def paragraphs(kernel: spec.AnyKernel, width: int) -> list[str]:
+def paragraphs(kernel: spec.AnyKernel, width: int, first_label: int = 0) -> list[str]:
     """The whole description as plain lines, free of control characters."""
 
     def wrap(text: str, first: str = "", rest: str = "") -> list[str]:
@@ -56,7 +57,7 @@ def paragraphs(kernel: spec.AnyKernel, width: int) -> list[str]:
     lines.append("")
     if isinstance(kernel, spec.Kernel) and kernel.stable is not None:
         lines.append("It is computed in a form that is proved equal and loses fewer digits.")
-    for line in (*limit_lines(kernel), f"Domain: {domain_text(kernel)}. Elsewhere it is NaN."):
+    for line in (*limit_lines(kernel), f"Domain: {domain_text(kernel, first_label)}."):
         lines += wrap(line, "", "    ")
     return lines + wrap(f"Source: {kernel.source.rstrip('.')}.", "", "    ")
 

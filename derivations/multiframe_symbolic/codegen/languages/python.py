@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from multiframe_symbolic.codegen.description import paragraphs
-from multiframe_symbolic.codegen.languages.writer import WIDTH, Dialect, Names, Writer
+from multiframe_symbolic.codegen.languages.writer import WIDTH, Dialect, Names, Writer, indented
 from multiframe_symbolic.codegen.operations import name
 from multiframe_symbolic.codegen.program import Axes, Loop, Program, Statement, axes_of
 
@@ -84,7 +84,7 @@ def functions(program: Program, public: str) -> str:
     private = f"_{public}"
     lines = _bracketed(f"def {public}(", [f"{w}: ArrayLike" for w in words], ") -> Floats:", 0)
     text = [_escaped(line) for line in paragraphs(program.kernel, WIDTH - 8)]
-    lines += _indented([f'"""{text[0]}', *text[1:], '"""'])
+    lines += indented([f'"""{text[0]}', *text[1:], '"""'])
     if program.elementwise:
         lines += _call("return elementwise(", [private, *words])
     else:
@@ -179,17 +179,13 @@ def _call(opening: str, items: Sequence[str], indent: int = 4) -> list[str]:
 
 def _bracketed(opening: str, items: Iterable[str], closing: str, indent: int) -> list[str]:
     """One item a line. The trailing comma keeps a formatter from joining them."""
-    return _indented([opening, *(f"    {item}," for item in items), closing], indent)
+    return indented([opening, *(f"    {item}," for item in items), closing], indent)
 
 
 def _lines(lines: Iterable[str], indent: int) -> list[str]:
     """Simple statements. One that long names keep from fitting is left as it is."""
     excuse = "  # noqa: E501  # fmt: skip"
-    return [line + excuse * (len(line) > WIDTH) for line in _indented(lines, indent)]
-
-
-def _indented(lines: Iterable[str], indent: int = 4) -> list[str]:
-    return [" " * indent + line if line else "" for line in lines]
+    return [line + excuse * (len(line) > WIDTH) for line in indented(lines, indent)]
 
 
 def _escaped(line: str) -> str:

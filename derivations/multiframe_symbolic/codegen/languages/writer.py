@@ -4,13 +4,26 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from importlib import resources
 
+from multiframe import __version__
 from multiframe_symbolic.codegen.operations import Node
 
 WIDTH = 100
 ATOM = 9
 _STRENGTH = {"+": 4, "-": 4, "*": 5, "/": 5, "neg": 6, "square": 7}
 _STRENGTH |= dict.fromkeys(("<", "<=", ">", ">=", "==", "!=", "and", "or"), 2)
+
+
+def indented(lines: Iterable[str], indent: int = 4) -> list[str]:
+    return [" " * indent + line if line else "" for line in lines]
+
+
+def template(name: str, **values: str) -> str:
+    """A file of `templates/` with each @key@ filled in, in one pass, so that values stay text."""
+    text = (resources.files(__package__) / "templates" / name).read_text(encoding="utf-8")
+    values["version"] = __version__
+    return re.sub(r"@(\w+)@", lambda key: values.get(key[1], key[0]), text)
 
 
 @dataclass(frozen=True)

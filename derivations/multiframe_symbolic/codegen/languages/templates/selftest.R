@@ -1,0 +1,54 @@
+# Checks the kernels in this R against values from mpmath. Written by `multiframe export`.
+#
+#     Rscript multiframe_selftest.R
+
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+folder <- if (length(script)) dirname(gsub("~+~", " ", script[1], fixed = TRUE)) else "."
+loaded <- new.env()
+sys.source(file.path(folder, "multiframe.R"), loaded)
+
+cases <- @cases@
+kernels <- c(
+@kernels@
+)
+# The vectors count labels from 0, and R counts from 1.
+labels <- c(@labels@)
+
+# The power is applied here, so that subnormal numbers do not depend on how R reads them.
+number <- function(text) {
+  parts <- strsplit(text, "p", fixed = TRUE)[[1]]
+  if (length(parts) == 1) return(as.numeric(text))
+  as.numeric(paste0(parts[1], "p0")) * 2^as.numeric(parts[2])
+}
+
+read_arrays <- function(words) {
+  arrays <- list()
+  while (length(words)) {
+    shape <- as.integer(words[1 + seq_len(as.integer(words[1]))])
+    places <- 1 + length(shape) + seq_len(prod(shape))
+    values <- vapply(words[places], number, 0, USE.NAMES = FALSE)
+    arrays <- c(arrays, list(if (length(shape) > 1) aperm(array(values, rev(shape))) else values))
+    words <- words[-seq_len(max(places))]
+  }
+  arrays
+}
+
+lines <- readLines(file.path(folder, "multiframe_vectors.txt"))[-1]
+passed <- 0
+for (case in seq_along(lines)) {
+  words <- strsplit(lines[case], " ", fixed = TRUE)[[1]]
+  name <- kernels[as.integer(words[2]) + 1]
+  count <- as.integer(words[3])
+  arrays <- read_arrays(words[-(1:3)])
+  given <- lapply(seq_len(count), function(i) arrays[[i]] + (paste(name, i) %in% labels))
+  got <- do.call(loaded[[name]], given)
+  expected <- arrays[[count + 1]]
+  near <- got == expected | abs(got - expected) <= arrays[[count + 2]]
+  if (length(got) == length(expected) && isTRUE(all(ifelse(is.na(expected), is.na(got), near)))) {
+    passed <- passed + 1
+  } else {
+    cat(sprintf("FAILED %s, case %d: %.17g for %.17g\n", name, case, got[1], expected[1]))
+  }
+}
+cat(sprintf("%d of %d cases passed\n", passed, cases))
+if (passed != cases || length(lines) != cases) stop("the self-test failed", call. = FALSE)
