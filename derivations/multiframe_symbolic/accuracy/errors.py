@@ -114,7 +114,8 @@ def accuracy(oracle: Oracle, truths: Sequence[Truth], computed: Sequence[Any]) -
 
 def _error(computed: float, exact: Any, rounded: float) -> float:
     if not (math.isfinite(computed) and math.isfinite(rounded)):
-        return 0.0 if computed == rounded else math.inf
+        # A value beyond the largest float may come out as infinity or as NaN.
+        return math.inf if math.isfinite(computed) or math.isfinite(rounded) else 0.0
     return float(abs(mpmath.fsub(computed, exact, prec=64)))
 
 

@@ -109,6 +109,7 @@ def _array(
         for j, axis in enumerate(axes):
             lengths.setdefault(body.lengths[axis], f"a[{i}].shape[{j}]")
     sizes = [f"size_t {length}" for length in lengths]
+    inputs = [f"const double *{w}" if axes else f"double {w}" for w, axes in words.items()]
     outputs = ["double *result", "double *work"]
     result = program.result
     place = body.element("result", result.axes) if result.axes else "*result"
@@ -141,8 +142,7 @@ def _array(
         Function(
             "void",
             single,
-            [*sizes, *(f"const double *{w}" if a else f"double {w}" for w, a in words.items())]
-            + outputs,
+            [*sizes, *inputs, *outputs],
             lines,
             f"{single}({shape}, {', '.join(first)}, one, work);",
         ),

@@ -96,7 +96,9 @@ class Body:
     def _statement(self, s: Statement) -> list[str]:
         target, spare = self._names[s.target], self._spare
         if s.kind == "assign":
-            return self.loops(s.axes, self._set(f"{self.element(target, s.axes)} =", s.value, s.shapes))
+            return self.loops(
+                s.axes, self._set(f"{self.element(target, s.axes)} =", s.value, s.shapes)
+            )
         if s.kind == "solve":
             given = f"{self._names[s.other]}, {self._names[s.value.text]}"
             return [f"mf_solve({self.lengths[s.axis]}, {given}, {target}, {spare});"]

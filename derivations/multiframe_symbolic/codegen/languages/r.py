@@ -47,7 +47,9 @@ def files(programs: Sequence[Program], cases: int) -> dict[str, str]:
     scope = Names([*R.reserved, *_CALLS, *called])
     public = [scope.fresh(program.kernel.name) for program in programs]
     return {
-        "multiframe.R": template("multiframe.R", functions="\n\n".join(map(_function, programs, public))),
+        "multiframe.R": template(
+            "multiframe.R", functions="\n\n".join(map(_function, programs, public))
+        ),
         "multiframe_selftest.R": template(
             "selftest.R",
             cases=str(cases),
@@ -94,7 +96,9 @@ def _function(program: Program, public: str) -> str:
     return "\n".join([*(f"# {line}".rstrip() for line in about), *head, *indented(body, 2), "}"])
 
 
-def _block(program: Program, body: Iterable[Statement | Loop], names: Names, depth: int) -> list[str]:
+def _block(
+    program: Program, body: Iterable[Statement | Loop], names: Names, depth: int
+) -> list[str]:
     lines = []
     for item in body:
         if isinstance(item, Loop):

@@ -21,7 +21,9 @@ def source(programs: Sequence[Program]) -> str:
     public = python.function_names(programs, (word.lstrip("_") for word in vars(evaluation)))
     listing = "".join(f'    "{word}",\n' for word in public)
     runtime = inspect.getsource(evaluation).split('"""', 2)[2].lstrip()
-    runtime = runtime.replace("from multiframe.errors import InputError", f"__all__ = [\n{listing}]")
+    runtime = runtime.replace(
+        "from multiframe.errors import InputError", f"__all__ = [\n{listing}]"
+    )
     opening = (
         f'"""Formulas for multiple-frame surveys. Written by `multiframe export` {__version__}.\n\n'
         "The functions broadcast and compute in float64. Each gives NaN wherever an input is NaN\n"
