@@ -32,7 +32,7 @@ def hartley_total(
     Formula:
         only_a + only_b + overlap_a * overlap_weight + overlap_b * (1 - overlap_weight)
 
-    Domain: all real numbers. Elsewhere it is NaN.
+    Domain: all real numbers.
     Source: Hartley (1962); Bosecker and Ford (1976), Appendices A to D; Armstrong (1979),
         Appendix 1.
     """
@@ -74,7 +74,7 @@ def hartley_variance(
             variance_overlap_b * (1 - overlap_weight)^2
 
     Domain: variance_only_a >= 0, variance_overlap_a >= 0, variance_only_b >= 0,
-        variance_overlap_b >= 0. Elsewhere it is NaN.
+        variance_overlap_b >= 0.
     Source: Hartley (1962); Bosecker and Ford (1976), Appendices A to D; Armstrong (1979),
         Appendix 1.
     """
@@ -131,7 +131,7 @@ def hartley_optimal_weight(
             variance_overlap_b)
 
     Domain: variance_overlap_a >= 0, variance_overlap_b >= 0, variance_overlap_a +
-        variance_overlap_b > 0. Elsewhere it is NaN.
+        variance_overlap_b > 0.
     Source: Hartley (1962); Bosecker and Ford (1976), Appendices A to D; Armstrong (1979),
         Appendix 1.
     """
@@ -182,8 +182,7 @@ def hartley_minimum_variance(
             variance_overlap_b)
 
     Domain: variance_only_a >= 0, variance_overlap_a >= 0, variance_only_b >= 0,
-        variance_overlap_b >= 0, variance_overlap_a + variance_overlap_b > 0. Elsewhere it is
-        NaN.
+        variance_overlap_b >= 0, variance_overlap_a + variance_overlap_b > 0.
     Source: Hartley (1962); Bosecker and Ford (1976), Appendices A to D; Armstrong (1979),
         Appendix 1.
     """
