@@ -50,6 +50,10 @@ class Points:
             found.append({**point, name: spoiled[()]})
         return found
 
+    def holds(self, point: Point) -> bool:
+        """Whether a point lies inside the domain."""
+        return bool(self._clearly({name: np.float64(x) for name, x in point.items()}, True))
+
     def _search(self, count: int, hard: bool, length: int | None, wanted: bool) -> list[Point]:
         found: list[Point] = []
         for attempt in range(400 if wanted else 5):
