@@ -1,0 +1,62 @@
+"""The variance (2.3) of the Horvitz-Thompson total, from margin sums."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from multiframe import kernels
+from multiframe.distinct.cells import CellDesign, CellValues, Codes, Floats, renumbered
+
+
+def design_variance(design: CellDesign, count: Floats, values: CellValues) -> float:
+    """The variance over all samples, for a population with these counts and moments.
+
+    It has one non-negative term for each set of frames, and each term is one pass over the cells.
+    """
+    cells = np.arange(len(count))
+    margins = _margins(design, (), cells, np.zeros_like(cells))
+    return math.fsum(_term(design, count, values, *margin) for margin in margins)
+
+
+def _margins(
+    design: CellDesign, chosen: tuple[int, ...], cells: Codes, group: Codes
+) -> Iterator[tuple[tuple[int, ...], Codes, Codes]]:
+    """Each larger set of frames, with the cells that all of them sample, grouped by its strata."""
+    for position in range(chosen[-1] + 1 if chosen else 0, len(design.frames)):
+        frame = design.frames[position]
+        kept = frame.random[cells]
+        if kept.any():
+            finer = renumbered(group[kept] * len(frame.labels) + frame.strata[cells[kept]])
+            margin = (*chosen, position), cells[kept], finer
+            yield margin
+            yield from _margins(design, *margin)
+
+
+def _term(
+    design: CellDesign,
+    count: Floats,
+    values: CellValues,
+    chosen: tuple[int, ...],
+    cells: Codes,
+    group: Codes,
+) -> float:
+    other_exclusion, indicator_variance, inverse_correlation = np.ones((3, len(cells)))
+    for position, frame in enumerate(design.frames):
+        if position in chosen:
+            indicator_variance *= frame.inclusion[cells] * frame.exclusion[cells]
+            inverse_correlation *= 1 - frame.cell_population_sizes[cells]
+        else:
+            other_exclusion *= frame.exclusion[cells]
+    return float(
+        kernels.margin_variance(
+            count[cells],
+            values.mean[cells],
+            values.squares[cells],
+            design.inclusion[cells],
+            other_exclusion,
+            indicator_variance,
+            inverse_correlation,
+            group,
+        )
+    )
