@@ -4,16 +4,46 @@
 Each gives NaN wherever an input is NaN or lies outside the domain in its docstring.
 """
 
+from multiframe.kernels._bankier import (
+    cell_covariance,
+    centred_products,
+    exclusion_probability,
+    hartley_cell_weight,
+    ht_cell_variance_estimate,
+    ht_pair_coefficient,
+    inclusion_probability,
+    margin_variance,
+    pair_dependence,
+    post_stratum_factor,
+)
 from multiframe.kernels._hartley import (
     hartley_minimum_variance,
     hartley_optimal_weight,
     hartley_total,
     hartley_variance,
 )
+from multiframe.kernels._raking import (
+    raking_linearization,
+    raking_step,
+    residual_squares,
+)
 
 __all__ = [
+    "cell_covariance",
+    "centred_products",
+    "exclusion_probability",
+    "hartley_cell_weight",
     "hartley_minimum_variance",
     "hartley_optimal_weight",
     "hartley_total",
     "hartley_variance",
+    "ht_cell_variance_estimate",
+    "ht_pair_coefficient",
+    "inclusion_probability",
+    "margin_variance",
+    "pair_dependence",
+    "post_stratum_factor",
+    "raking_linearization",
+    "raking_step",
+    "residual_squares",
 ]
