@@ -1,0 +1,11 @@
+"""Design variances of every estimator, from a table of the population's cells."""
+
+from multiframe.comparison.comparing import compare
+from multiframe.comparison.results import (
+    Comparison,
+    DesignVariance,
+    SimulatedVariance,
+    UnsupportedEstimator,
+)
+
+__all__ = ["Comparison", "DesignVariance", "SimulatedVariance", "UnsupportedEstimator", "compare"]
