@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from multiframe.errors import InputError
 from multiframe_symbolic.language.latex.grammar import parse
 from multiframe_symbolic.language.latex.layout import one_line
 from multiframe_symbolic.language.latex.reader import Reader
 from multiframe_symbolic.language.latex.symbols import written_symbol
 from multiframe_symbolic.language.latex.tokens import Refusal, tokenize
+from multiframe_symbolic.language.limits import check_tree, error_at
 from multiframe_symbolic.language.tree import Chain, Node
 
 
@@ -21,7 +21,7 @@ def parse_latex(
     against a transpose; vectors count as matrices.
     """
     with _refusals(text, place):
-        chain = _read(text, functions, matrices)
+        chain = _read(text, place, functions, matrices)
         if not chain.relations:
             raise Refusal(len(text), "a claim needs two sides. Join them with =, < or another.")
     return chain
@@ -32,7 +32,7 @@ def parse_latex_expression(
 ) -> Node:
     """Read one side of a claim."""
     with _refusals(text, place):
-        chain = _read(text, functions, matrices)
+        chain = _read(text, place, functions, matrices)
         if chain.relations:
             raise Refusal(chain.sides[1].column - 1, "expected one expression, not a relation.")
     return chain.sides[0]
@@ -50,9 +50,11 @@ def latex_name(text: str, place: str = "name") -> str:
         return symbol.name()
 
 
-def _read(text: str, functions: Iterable[str], matrices: Iterable[str]) -> Chain:
+def _read(text: str, place: str, functions: Iterable[str], matrices: Iterable[str]) -> Chain:
     tokens = one_line(tokenize(text))
-    return Reader(tokens, frozenset(functions), frozenset(matrices)).chain(*parse(tokens))
+    chain = Reader(tokens, frozenset(functions), frozenset(matrices)).chain(*parse(tokens))
+    check_tree(chain, place)
+    return chain
 
 
 @contextmanager
@@ -60,10 +62,4 @@ def _refusals(text: str, place: str) -> Iterator[None]:
     try:
         yield
     except Refusal as refusal:
-        at = refusal.offset
-        start = max(0, at - 40)
-        excerpt = "".join(c if c.isprintable() else " " for c in text[start : at + 30])
-        pointer = " " * (at - start) + "^"
-        raise InputError(
-            f"{place}, column {at + 1}: {refusal.cause}\n    {excerpt}\n    {pointer}"
-        ) from None
+        raise error_at(place, refusal.offset + 1, refusal.cause, text or " ") from None

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from multiframe_symbolic.language.latex.layout import MAX_NESTING
 from multiframe_symbolic.language.latex.tokens import Refusal, Token
+from multiframe_symbolic.language.limits import MAX_BRACKETS
 
 if TYPE_CHECKING:
     from lark import Lark
@@ -29,7 +29,7 @@ script: PRIME -> mark
     | ABOVE BEGIN (PRIME | STAR | TOP)* terms? END -> above
     | ABOVE (LETTER | WORD | NUMBER) -> above_one
     | BELOW (LETTER | WORD | NUMBER | FUNCTION | DIFFERENTIAL | CDOT | PERIOD | SIGN) -> below
-    | BELOW BEGIN _piece* END -> below
+    | BELOW BEGIN _piece+ END -> below
 _piece: LETTER | WORD | NUMBER | FUNCTION | DIFFERENTIAL | CDOT | PERIOD | SIGN | COMMA | PRIME
     | ACCENT | BELOW | RELATION | (OPEN | BEGIN) _piece* (CLOSE | END)
 %declare RELATION SIGN TIMES CDOT STAR SLASH OPEN CLOSE COMMA FRAC ROOT ACCENT SUM PARTIAL LETTER
@@ -129,8 +129,8 @@ class _Builder:
 
     def accents(self, children: list[Any]) -> Factor:
         *accents, factor = children
-        if len(accents) > MAX_NESTING:
-            raise accents[0].refuse(f"accents may be nested {MAX_NESTING} deep.")
+        if len(accents) > MAX_BRACKETS:
+            raise accents[0].refuse(f"accents may be nested {MAX_BRACKETS} deep.")
         for accent in reversed(accents):
             factor = Factor(accent, (_argument(factor),))
         return factor  # type: ignore[no-any-return]

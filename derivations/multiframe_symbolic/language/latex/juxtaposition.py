@@ -19,7 +19,7 @@ def check_neighbours(factors: Sequence[Factor]) -> None:
     for left, right in pairwise(factors):
         if right.head.type == "NUMBER" and left.head.type not in ("FUNCTION", "SUM", "FRAC"):
             raise right.head.refuse(
-                r"a number after a factor may be a subscript or a group of digits. Write _ or \cdot."
+                r"a number after a factor may be its subscript or more digits. Write _ or \cdot."
             )
         if left.head.type == "NUMBER" and right.head.type == "FRAC" and _is_numeric(right):
             raise right.head.refuse(r"this may be a mixed number. Write + or \cdot before it.")

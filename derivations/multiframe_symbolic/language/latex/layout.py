@@ -5,8 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from multiframe_symbolic.language.latex.tokens import Refusal, Token
-
-MAX_NESTING = 40
+from multiframe_symbolic.language.limits import MAX_BRACKETS
 
 _OPERATORS = ("RELATION", "SIGN", "TIMES", "CDOT", "SLASH")
 _PUNCTUATION = ("PERIOD", "COMMA", "SEMICOLON")
@@ -106,8 +105,8 @@ def _matched(tokens: list[Token]) -> list[Token]:
             token = replace(token, type="CLOSE" if closes else "OPEN")
         if token.type in ("OPEN", "BEGIN"):
             open_ones.append(token)
-            if len(open_ones) > MAX_NESTING:
-                raise token.refuse(f"brackets may be nested {MAX_NESTING} deep. Name a part.")
+            if len(open_ones) > MAX_BRACKETS:
+                raise token.refuse(f"brackets may be nested {MAX_BRACKETS} deep. Name a part.")
         elif token.type in ("CLOSE", "END"):
             if not open_ones:
                 raise token.refuse("this bracket closes none. Remove it, or add its partner.")

@@ -9,12 +9,12 @@ from multiframe_symbolic.language.latex import juxtaposition
 from multiframe_symbolic.language.latex.grammar import Factor, Product, Script, Terms
 from multiframe_symbolic.language.latex.indices import Indices
 from multiframe_symbolic.language.latex.juxtaposition import is_bracket
-from multiframe_symbolic.language.latex.layout import MAX_NESTING
 from multiframe_symbolic.language.latex.operators import derivative_parts, summation_limits
 from multiframe_symbolic.language.latex.spelling import atoms, spell
 from multiframe_symbolic.language.latex.symbols import Symbol, written_symbol
 from multiframe_symbolic.language.latex.tokens import Token
 from multiframe_symbolic.language.latex.vocabulary import FUNCTIONS
+from multiframe_symbolic.language.limits import MAX_BRACKETS
 from multiframe_symbolic.language.tree import (
     Binary,
     Call,
@@ -48,7 +48,7 @@ class Reader:
         self.spellings: dict[str, str] = {}
         self.bound: list[str] = []
         self.closed: set[str] = set()
-        """Indices of the sums that ended earlier among the current terms."""
+        """Indices that may not stand here: in their own limit, or in a term after their sum."""
         self.depth = 0
 
     def chain(self, sides: Sequence[Terms], relations: Sequence[Token]) -> Chain:
@@ -62,20 +62,20 @@ class Reader:
         outer = self.closed
         total: Node | None = None
         for position, (sign, products) in enumerate(terms.items, 1):
-            node = self.term(_queue(products))
+            node = self.term(_queue(products), sign if total is None else None)
             if position < len(terms.items) and _ends_open(products):
                 raise products[0].factors[0].head.refuse("bracket what is minimized.")
             if total is not None and sign is not None:
                 total = Binary(sign.value, total, node, column=sign.start + 1)
             else:
-                total = _signed(sign, node)
+                total = node
             self.closed = self.closed | _summed(node)
         self.closed = outer
         assert total is not None
         return total
 
-    def term(self, queue: Queue) -> Node:
-        node = self.operand(queue)
+    def term(self, queue: Queue, leading: Token | None = None) -> Node:
+        node = _signed(leading, self.operand(queue))
         while queue:
             first = queue[0]
             if isinstance(first, Factor):
@@ -112,8 +112,8 @@ class Reader:
     @contextmanager
     def nested(self, token: Token) -> Iterator[None]:
         self.depth += 1
-        if self.depth > MAX_NESTING + 1:
-            raise token.refuse(f"a formula may be nested {MAX_NESTING} deep. Name a part.")
+        if self.depth > MAX_BRACKETS + 1:
+            raise token.refuse(f"a formula may be nested {MAX_BRACKETS} deep. Name a part.")
         yield
         self.depth -= 1
 
@@ -173,6 +173,8 @@ class Reader:
                 raise symbol.token.refuse("write the power after the function's brackets.")
             if name in self.functions:
                 return self.call(symbol.token, name, queue)
+            if name == "delta" and plain and len(following.parts) == 2:
+                return self.call(symbol.token, name, queue)
             if name in _MOMENTS and plain:
                 if name in self.values:
                     raise symbol.token.refuse(
@@ -207,10 +209,11 @@ class Reader:
         if (symbol.looks_like_vector or transposed) and node.name not in self.matrices:
             name = unprimed.name() if symbol.marks[-1:] == ("prime",) else node.name
             raise symbol.token.refuse(f"{name} is written as a vector or matrix. {_DECLARE}")
-        stray = {n.name for n in walk(node) if isinstance(n, Name)} & self.closed - {*self.bound}
-        if stray:
+        letters = {atom.text for atom in symbol.subscript} | {symbol.name()}
+        if stray := (letters & self.closed) - {*self.bound}:
             raise symbol.token.refuse(
-                f"the sum over {min(stray)} ends at the + or - before this. Bracket its terms."
+                f"{min(stray)} stands outside its sum here. Bracket the terms of the sum, or sum "
+                "over another letter."
             )
         return Unary("'", node, column=node.column) if transposed else node
 
@@ -255,11 +258,11 @@ class Reader:
 
     def summation(self, factor: Factor, queue: Queue) -> Node:
         index, limit = summation_limits(factor)
+        outer, self.closed = self.closed, self.closed | {index}
         size = self.terms(limit)
+        self.closed = outer
         self.indices.summed.add(index)
         self.indices.limits |= {size.name} if isinstance(size, Name) else set()
-        if not self.gathering and index in _free(size):
-            raise factor.head.refuse(f"{index} is in its own upper limit. Sum over another letter.")
         # A second sum over the same index is a factor beside this one, not a part of it.
         own = _until_sum_over(index, queue)
         self.bound.append(index)
@@ -274,7 +277,7 @@ class Reader:
         node = self.terms(Terms.of(*above)) if above else self.body(head, queue, whole=False)
         for written in variables:
             variable = self.terms(Terms.of(written))
-            if not isinstance(variable, Name):
+            if not isinstance(variable, Name | Element):
                 raise written.head.refuse("a derivative is read with respect to a name only.")
             node = Call("diff", (node, variable), column=head.start + 1)
         if factor.scripts and not above:
@@ -341,7 +344,9 @@ def _free(node: Node) -> set[str]:
     return {part.name for part in walk(node) if isinstance(part, Name)} - _summed(node)
 
 
-def _has_index(node: Node, index: Name) -> bool:
-    """Whether a subscript in `node` holds the letter `index`."""
-    names = (part.name for part in walk(node) if isinstance(part, Name | Element))
-    return any(index.name in name.partition("_")[2] for name in names)
+def _has_index(node: Node, variable: Name) -> bool:
+    """Whether `variable` is a letter of a subscript in `node`, or one element of an array there."""
+    names = [part for part in walk(node) if isinstance(part, Name | Element)]
+    arrays = {part.name for part in names if isinstance(part, Element)}
+    in_subscript = any(variable.name in part.name.partition("_")[2] for part in names)
+    return in_subscript or variable.name.partition("_")[0] in arrays

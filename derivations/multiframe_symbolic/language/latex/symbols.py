@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from multiframe_symbolic.language.latex.grammar import Factor, Script, Terms
 from multiframe_symbolic.language.latex.spelling import Atom, atoms, decorated, spell
 from multiframe_symbolic.language.latex.tokens import Token
+from multiframe_symbolic.language.latex.vocabulary import PROSE
 
 _VECTOR_STYLES = frozenset({"bold", "vec", "under"})
 
@@ -38,8 +39,9 @@ class Symbol:
 def written_symbol(factor: Factor, tokens: Sequence[Token]) -> Symbol | None:
     """The symbol that `factor` is, or None if it is something else."""
     symbol = _base(factor, tokens)
-    for script in factor.scripts if symbol else ():
-        assert symbol is not None
+    if symbol is None:
+        return None
+    for script in sorted(factor.scripts, key=lambda script: script.below is None):
         symbol = _scripted(symbol, script, tokens)
     return symbol
 
@@ -47,6 +49,8 @@ def written_symbol(factor: Factor, tokens: Sequence[Token]) -> Symbol | None:
 def _base(factor: Factor, tokens: Sequence[Token], accented: bool = False) -> Symbol | None:
     head = factor.head
     if head.type in ("LETTER", "DIFFERENTIAL", "WORD") or (accented and head.type == "FUNCTION"):
+        if head.value in PROSE:
+            raise head.refuse("this is prose. Keep one formula; conditions are assumptions.")
         if not head.value.isidentifier():
             raise head.refuse("a name must start with a letter.")
         return Symbol(head, head.value)

@@ -7,9 +7,7 @@ from dataclasses import dataclass
 
 from multiframe_symbolic.language.latex import vocabulary
 from multiframe_symbolic.language.latex.vocabulary import FUNCTIONS, TOKENS
-
-MAX_LENGTH = 10_000
-MAX_DIGITS = 200
+from multiframe_symbolic.language.limits import MAX_LENGTH
 
 
 class Refusal(Exception):
@@ -35,7 +33,7 @@ class Token:
 
 _UPRIGHT = r"text|textrm|textit|textnormal|mathrm|mathit|mathsf|mbox|operatorname\*?"
 _PATTERN = re.compile(
-    r"(?P<skip>\s+|[~$]|\\[\s,;:!>()\[\]]|\\(?:tag\*?|label)\s*\{[^{}]{0,100}\}"
+    r"(?P<skip>\s+|[~$]|\\(?:left|right)\s*\.|\\[\s,;:!>()\[\]]|\\(?:tag\*?|label)\s*\{[^{}]{0,100}\}"
     r"|\\(?:left|right|[bB]igg?[lr]?|displaystyle|textstyle|limits|nolimits|nonumber|notag"
     r"|therefore|thinspace)(?![A-Za-z]))"
     r"|\\(?:begin|end)\s*\{(?P<environment>[A-Za-z]{1,30})\*?\}"
@@ -44,6 +42,7 @@ _PATTERN = re.compile(
     rf"|\\(?:{_UPRIGHT})\s*\{{(?P<word>[^{{}}]{{0,300}})\}}"
     r"|\{\\(?:rm|it)\s(?P<old_word>[^{}]{0,300})\}"
     r"|(?P<newline>\\\\(?:\[[0-9.]{1,6}(?:pt|ex|em|mm)\])?)"
+    r"|(?P<empty>\{\}(?!\s*[_^']))"
     r"|(?P<dots>\.\.\.)"
     r"|(?P<number>[0-9]+(?:\.[0-9]+)?|\.[0-9]+)"
     r"|(?P<letters>[A-Za-z]+)"
@@ -51,12 +50,22 @@ _PATTERN = re.compile(
     re.DOTALL,
 )
 _BRACKET_NEXT = re.compile(r"(?:\s|\\[ ,;!]|\\left|\\[bB]igg?l?){0,20}(?:[(\[]|\\\{)")
+# What is left of \frac, \bar, \text, \rho or \neq in a string that takes backslashes as escapes.
+_ESCAPED = re.compile(
+    r"[\f\x08\v\a]|\t(?:ext|imes|heta|au|ilde|op|frac|ag)|\r(?:ho|ight)|\n(?:eq|u)(?![A-Za-z])"
+)
 _COMBINING = {"\u0302": "hat", "\u0304": "bar", "\u0303": "tilde"}
 
 
 def tokenize(text: str) -> list[Token]:
     if len(text) > MAX_LENGTH:
         raise Refusal(MAX_LENGTH, f"a formula may have {MAX_LENGTH:,} characters. Split it up.")
+    if escaped := _ESCAPED.search(text):
+        raise Refusal(
+            escaped.start(),
+            f"found the character {escaped[0][0]!a}. In TOML, put LaTeX in 'single quotes', where "
+            "a backslash stays a backslash.",
+        )
     tokens: list[Token] = []
     for match in _PATTERN.finditer(text):
         previous = tokens[-1].type if tokens else ""
@@ -83,6 +92,9 @@ def _classify(match: re.Match[str], previous: str) -> Iterator[tuple[str, str, i
             yield "FUNCTION", {"E": "E", "V": "Var"}[match["moment"]], start, end
         case "word" | "old_word":
             yield from _upright(match[match.lastgroup], start, end)
+        case "empty":
+            if previous not in ("RELATION", "SIGN", "ALIGN", "NEWLINE"):
+                yield from (("BEGIN", "", start, start + 1), ("END", "", start + 1, end))
         case "newline":
             yield "NEWLINE", "", start, end
         case "number":
@@ -100,14 +112,8 @@ def _classify(match: re.Match[str], previous: str) -> Iterator[tuple[str, str, i
 
 
 def _unknown(written: str) -> str:
-    if written in vocabulary.REFUSED:
-        return vocabulary.REFUSED[written]
-    if not written.isprintable():
-        return (
-            f"found the character {written!a}. In TOML, put LaTeX in 'single quotes', where a "
-            "backslash stays a backslash."
-        )
-    return f'"{written[:40]}" is not read. Write it another way, or give the quantity a name.'
+    advice = f'"{written[:40]}" is not read. Write it another way, or give the quantity a name.'
+    return vocabulary.REFUSED.get(written, advice)
 
 
 def _upright(content: str, start: int, end: int) -> Iterator[tuple[str, str, int, int]]:
@@ -118,7 +124,7 @@ def _upright(content: str, start: int, end: int) -> Iterator[tuple[str, str, int
         yield "DIFFERENTIAL", word, start, end
     elif re.fullmatch("[A-Za-z]", content):
         yield "LETTER", word, start, end
-    elif re.fullmatch(r"\w+", content.replace(r"\_", "_")) and word not in vocabulary.PROSE:
+    elif re.fullmatch(r"\w+", content.replace(r"\_", "_")):
         yield "WORD", word, start, end
     elif word:
         raise Refusal(start, "this is prose. Keep one formula; conditions are assumptions.")
@@ -126,8 +132,6 @@ def _upright(content: str, start: int, end: int) -> Iterator[tuple[str, str, int
 
 def _number(match: re.Match[str], previous: str) -> Iterator[tuple[str, str, int, int]]:
     digits, (start, end) = match[0], match.span()
-    if len(digits) > MAX_DIGITS:
-        raise Refusal(start, f"a number may have {MAX_DIGITS} digits. Write it as a power.")
     if re.match("[eE][-+]?[0-9]", match.string[end : end + 3]):
         raise Refusal(end, r"this may be a power of ten or a product. Write \times 10^{-3}.")
     if previous == "FRAC" and len(digits) == 2 and digits.isdigit():
