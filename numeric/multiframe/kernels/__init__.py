@@ -27,11 +27,25 @@ from multiframe.kernels._raking import (
     raking_step,
     residual_squares,
 )
+from multiframe.kernels._saxena import (
+    complete_frame_cost_ratio,
+    cost_optimal_weight,
+    first_fraction_for_budget,
+    full_coverage_weight,
+    least_cost_for_variance,
+    planned_overlap_weight,
+    planned_variance,
+    second_fraction_for_variance,
+)
 
 __all__ = [
     "cell_covariance",
     "centred_products",
+    "complete_frame_cost_ratio",
+    "cost_optimal_weight",
     "exclusion_probability",
+    "first_fraction_for_budget",
+    "full_coverage_weight",
     "hartley_cell_weight",
     "hartley_minimum_variance",
     "hartley_optimal_weight",
@@ -40,10 +54,14 @@ __all__ = [
     "ht_cell_variance_estimate",
     "ht_pair_coefficient",
     "inclusion_probability",
+    "least_cost_for_variance",
     "margin_variance",
     "pair_dependence",
+    "planned_overlap_weight",
+    "planned_variance",
     "post_stratum_factor",
     "raking_linearization",
     "raking_step",
     "residual_squares",
+    "second_fraction_for_variance",
 ]

@@ -1,0 +1,28 @@
+"""Cost-optimal two-frame designs for several characters. Each module builds on those before it."""
+
+from multiframe_symbolic.method import Method
+from multiframe_symbolic.methods.saxena import (
+    boundaries,
+    full_coverage,
+    gain,
+    lagrange,
+    post_strata,
+    separate,
+)
+from multiframe_symbolic.methods.saxena.kernels import SOURCE, kernels
+
+
+def method() -> Method:
+    modules = (post_strata, lagrange, full_coverage, separate, gain, boundaries)
+    chapters = [module.chapter() for module in modules]
+    return Method(
+        name="saxena",
+        title="Cost-optimal designs for several characters",
+        source=f"{SOURCE}, Estimation of Total for Two Characters in Multiple Frame Surveys",
+        summary="Two frames are sampled once for several characters, and each sample is "
+        "post-stratified by the characters that its units have. The sample sizes and overlap "
+        "weights minimize the sum of the variances for an expected cost.",
+        results=tuple(result for chapter in chapters for result in chapter.results),
+        kernels=kernels(),
+        names={name: value for chapter in chapters for name, value in chapter.names.items()},
+    )

@@ -1,0 +1,187 @@
+"""The post-stratified estimator (2) and (3), its variance (4) to (6), and its cost (7) to (9)."""
+
+from functools import cache
+
+import sympy
+
+from multiframe_symbolic.algebra.covariance import correlated, variance
+from multiframe_symbolic.algebra.designs import Design
+from multiframe_symbolic.algebra.exact import require_equal
+from multiframe_symbolic.algebra.sums import Binder, new_index
+from multiframe_symbolic.method import Result, Step
+from multiframe_symbolic.methods.saxena.notation import (
+    C_A,
+    C_B,
+    CELLS,
+    N_A,
+    C,
+    Chapter,
+    cells_with,
+    equation,
+    factored,
+    n_A,
+    n_B,
+    positive,
+)
+
+DESIGN = (
+    "The two frames are sampled independently, each by simple random sampling.",
+    "Every sub-domain's size is known, and each sample has at least one unit in it.",
+)
+
+
+@cache
+def _mean_variance() -> sympy.Lambda:
+    """The variance of a simple random sample's mean, by population size, sample size and S²."""
+    size, count, spread, mean = positive("N n S ybar")
+    design = Design("I", (Binder(new_index("i"), size),), size=count)
+    one, other = (sympy.Integer(1),), (sympy.Integer(2),)
+    own, between = (
+        design.second_moment(one, unit) - design.first_moment(one) ** 2 for unit in (one, other)
+    )
+    sum_of_squares = (size - 1) * spread + size * mean**2
+    of_sum = own * sum_of_squares + between * ((size * mean) ** 2 - sum_of_squares)
+    return sympy.Lambda((size, count, spread), factored(of_sum / count**2))
+
+
+@cache
+def _large_population() -> sympy.Lambda:
+    size, count, spread = positive("N n S")
+    inverse = sympy.expand(_mean_variance()(1 / size, count, spread))
+    return sympy.Lambda((count, spread), inverse.subs(size, 0))
+
+
+@cache
+def _estimator(character: int) -> tuple[sympy.Expr, tuple[sympy.Symbol, ...]]:
+    """Given the counts, the sub-domains' samples are independent, and so are their means."""
+    cells = cells_with(character)
+    means = tuple(correlated(f"ybar{character}_{cell.label}")[0] for cell in cells)
+    terms = (c.weight(character) * c.size * mean for c, mean in zip(cells, means, strict=True))
+    return sympy.Add(*terms), means
+
+
+@cache
+def conditional_variance(character: int, corrected: bool = False) -> sympy.Expr:
+    total, means = _estimator(character)
+    known = {}
+    for cell, mean in zip(cells_with(character), means, strict=True):
+        spread = cell.deviation(character) ** 2
+        known[variance(mean)] = (
+            _mean_variance()(cell.size, cell.count, spread)
+            if corrected
+            else _large_population()(cell.count, spread)
+        )
+    return variance(total).xreplace(known)
+
+
+def approximate_variance(character: int, corrected: bool = False) -> sympy.Expr:
+    """The conditional variance at the expected counts: the leading term of its expectation."""
+    expected = {cell.count: cell.expected_count for cell in CELLS}
+    return conditional_variance(character, corrected).xreplace(expected)
+
+
+def by_frame(expression: sympy.Expr) -> sympy.Expr:
+    """A variance or a cost, with each frame's terms in one bracket."""
+    return sympy.collect(expression, [n_A, n_B], sympy.factor_terms)
+
+
+def expected_cost(cost: sympy.Expr) -> sympy.Expr:
+    """A cost is linear in the counts, so its value at their expectations is exact."""
+    return cost.xreplace({cell.count: cell.expected_count for cell in CELLS})
+
+
+def realised_cost() -> sympy.Expr:
+    return sympy.Add(*(cell.unit_cost * cell.count for cell in CELLS))
+
+
+def _conditional() -> Result:
+    size, count, sigma = positive("N_d n_d sigma_d")
+    return Result(
+        "conditional-variance",
+        "The conditional variance (4)",
+        equation("V_c", conditional_variance(1)),
+        DESIGN,
+        (
+            Step(
+                "Estimate each sub-domain's total by its size times a sample mean, and mix the "
+                "two estimates of each part of the overlap. This is (2).",
+                equation("Y_1", _estimator(1)[0]),
+            ),
+            Step(
+                "Given the counts, the sub-domains' samples are independent simple random "
+                "samples, so the mean of one has the variance",
+                _mean_variance()(size, count, sigma**2),
+            ),
+            Step("Let the sub-domain grow without bound.", _large_population()(count, sigma**2)),
+            Step("Add the terms by the bilinearity of covariance."),
+        ),
+        drops="The finite-population correction, which is N·σ² times the squared weight for each "
+        "sub-domain and frame.",
+    )
+
+
+def _next_term() -> tuple[sympy.Expr, sympy.Expr]:
+    """The variance of a count, and the second-order term of E(1/count) over the first."""
+    count, share = positive("n_d W_d")
+    indicator_spread = N_A * share * (1 - share) / (N_A - 1)
+    count_variance = factored(n_A**2 * _mean_variance()(N_A, n_A, indicator_spread))
+    relative = (1 / count).diff(count, 2) / 2 * count_variance * count
+    return count_variance, factored(relative.subs(count, n_A * share))
+
+
+def _approximation(character: int, number: str) -> Result:
+    count_variance, relative = _next_term()
+    return Result(
+        f"variance-{character}",
+        f"The approximate variance {number} of character {character}",
+        equation(f"V_{character}", by_frame(approximate_variance(character))),
+        (*DESIGN, "Every sub-domain's expected count is large."),
+        (
+            Step(
+                "The estimator is unbiased given the counts, so its variance is the expectation "
+                "of the conditional variance. Expand each 1/count about the count's expectation."
+            ),
+            Step(
+                "The count in a sub-domain that is a share W of frame A is the sample sum of an "
+                "indicator. Its expectation is n·W and its variance is",
+                count_variance,
+            ),
+            Step("So the first term left out, relative to the one kept, is", relative),
+        ),
+        drops="The finite-population correction, the chance of an empty sub-domain, and the "
+        "randomness of the counts, whose relative effect is about 1 over the expected count.",
+    )
+
+
+def _cost() -> tuple[Result, sympy.Expr]:
+    expected = expected_cost(realised_cost())
+    per_unit = [sympy.factor_terms(expected.diff(size)) for size in (n_A, n_B)]
+    require_equal(expected, n_A * per_unit[0] + n_B * per_unit[1], "the cost is linear")
+    result = Result(
+        "expected-cost",
+        "The expected cost (8) and (9)",
+        equation(C, n_A * C_A + n_B * C_B),
+        (DESIGN[0], "A unit's cost depends on its frame and on the characters that it has."),
+        (
+            Step("The cost (7) of a sample is random, as its counts are.", realised_cost()),
+            Step(
+                "Take expectations. The coefficient of frame A's sample size is",
+                equation(C_A, per_unit[0]),
+            ),
+            Step("That of frame B's is", equation(C_B, per_unit[1])),
+        ),
+    )
+    return result, expected
+
+
+def chapter() -> Chapter:
+    cost, expected = _cost()
+    return Chapter(
+        (_conditional(), _approximation(1, "(5)"), _approximation(2, "(6)"), cost),
+        {
+            "conditional_variance_1": conditional_variance(1),
+            "variance_1": approximate_variance(1),
+            "variance_2": approximate_variance(2),
+            "expected_cost": expected,
+        },
+    )

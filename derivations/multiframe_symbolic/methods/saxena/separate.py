@@ -1,0 +1,228 @@
+"""One survey for each character: (17) to (19), and the Appendix's (A.1) to (A.4)."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import sympy
+
+from multiframe_symbolic.algebra.exact import require_equal
+from multiframe_symbolic.method import Result, Step
+from multiframe_symbolic.methods.saxena.full_coverage import (
+    COMPLETE,
+    EQUAL_VARIANCES,
+    parameters,
+    squared_weight,
+)
+from multiframe_symbolic.methods.saxena.lagrange import (
+    L_A,
+    L_B,
+    UNCAPPED,
+    common_objective,
+    fraction_for_budget,
+    least_cost,
+    loads,
+)
+from multiframe_symbolic.methods.saxena.notation import (
+    K_5,
+    K_6,
+    N_A,
+    N_B,
+    WEIGHTS,
+    C,
+    Cell,
+    Chapter,
+    F,
+    M,
+    alpha,
+    c_A,
+    c_B,
+    cells_with,
+    equation,
+    f_A,
+    f_B,
+    factored,
+    n_A,
+    n_B,
+    p,
+    positive,
+    q,
+    rho,
+    squares,
+)
+from multiframe_symbolic.methods.saxena.post_strata import (
+    approximate_variance,
+    by_frame,
+    expected_cost,
+)
+
+K = positive("K")
+"""A unit's cost on frame B over its cost on frame A."""
+p_s, q_s = positive("p_s q_s")
+"""The weights of a separate survey: the paper's p′ and q′, or p″ and q″."""
+H, alpha_s, Phi, C_s, S = positive("H alpha_s Phi C_s S")
+
+PROPORTIONAL_COSTS = {positive(f"C_{i + 3}"): K * positive(f"C_{i}") for i in (1, 2, 3)}
+SETTING = (
+    COMPLETE,
+    EQUAL_VARIANCES,
+    "Every unit costs K times as much on frame B as on frame A.",
+    UNCAPPED,
+)
+INTERIOR = "The separate survey's optimum is interior exactly when K·(Φ + α_s) < 1 + α_s."
+
+OWN_SUMS = {
+    K_5: H * Phi * S,
+    M: H * alpha_s * S,
+    K_6: 0,
+    c_A: H * (1 + alpha_s) * C_s,
+    c_B: H * alpha_s * K * C_s,
+}
+"""One character's sums, in the terms that `Character` defines. `described` checks them."""
+
+
+@dataclass(frozen=True)
+class Character:
+    """One of the two characters, in the parameters of (16)."""
+
+    outside: sympy.Expr
+    """H: how many units off frame B have it."""
+    odds: sympy.Expr
+    """α_s, the paper's α*: how many on frame B have it, over H."""
+    variance_ratio: sympy.Expr
+    unit_cost: sympy.Symbol
+
+    def applied(self, expression: sympy.Expr) -> sympy.Expr:
+        return expression.xreplace(
+            {H: self.outside, alpha_s: self.odds, Phi: self.variance_ratio, C_s: self.unit_cost}
+        )
+
+
+def separate_variance(character: int) -> sympy.Expr:
+    return approximate_variance(character).xreplace(dict.fromkeys(WEIGHTS.values(), p_s))
+
+
+def separate_expected_cost(character: int) -> sympy.Expr:
+    """Every unit with the character costs what one with that character alone does."""
+    terms = (
+        Cell(cell.frame, cell.domain, str(character)).unit_cost * cell.count
+        for cell in cells_with(character)
+    )
+    return expected_cost(sympy.Add(*terms))
+
+
+@cache
+def described(character: int) -> Character:
+    off, on = (Cell("A", domain, str(character)) for domain in ("a", "ab"))
+    outside, inside = (
+        factored((cell.size + Cell("A", cell.domain, "12").size).xreplace(parameters()))
+        for cell in (off, on)
+    )
+    spread_off, spread_on = (parameters()[cell.deviation(character)] ** 2 for cell in (off, on))
+    found = Character(outside, inside / outside, spread_off / spread_on, off.unit_cost)
+    cost = separate_expected_cost(character).xreplace(PROPORTIONAL_COSTS)
+    for symbol, value in {
+        K_5: squares("a", character),
+        M: squares("ab", character),
+        c_A: N_A * cost.diff(n_A),
+        c_B: N_B * cost.diff(n_B),
+    }.items():
+        short = found.applied(OWN_SUMS[symbol]).xreplace({S: spread_on})
+        require_equal(short, value.xreplace(parameters()), f"{symbol} of character {character}")
+    return found
+
+
+@cache
+def separate_squared_weight() -> sympy.Expr:
+    """(A.1): (14) for one character's sums."""
+    general = squared_weight().subs(rho, alpha * c_A / c_B)
+    return factored(general.xreplace(OWN_SUMS))
+
+
+@cache
+def separate_cost() -> sympy.Expr:
+    """(A.4): the least cost at which one character has the variance of the joint survey."""
+    own = {
+        load: sympy.factor_terms(value.xreplace({p: p_s, q: q_s}).xreplace(OWN_SUMS))
+        for load, value in loads().items()
+    }
+    joint = common_objective().xreplace(OWN_SUMS).xreplace({f_A: n_A / N_A, f_B: n_B / N_B})
+    return sympy.factor_terms(least_cost().xreplace({**own, **OWN_SUMS, F: joint}))
+
+
+def _definitions() -> tuple[Result, Result]:
+    variance = Result(
+        "separate-variance",
+        "The variance (17) of a survey of the first character alone",
+        equation("V_s", by_frame(separate_variance(1))),
+        (
+            "The same two frames are sampled.",
+            "Within a domain, the character has the same mean with and without the other.",
+        ),
+        (Step("The sub-domains with the character are pooled, so (5) has the one weight p_s."),),
+        drops="All that (5) drops, and the variance between the means of the pooled sub-domains.",
+    )
+    cost = Result(
+        "separate-expected-cost",
+        "The expected cost (18) of that survey",
+        equation(C, by_frame(separate_expected_cost(1))),
+        ("A unit with the character costs C_1 on frame A and C_4 on B. Other units are free.",),
+        (Step("Put each count's expectation in its place."),),
+    )
+    return variance, cost
+
+
+def _optimum() -> tuple[Result, Result]:
+    first, second = described(1), described(2)
+    weight = Result(
+        "separate-weight",
+        "The optimal weight (A.1) of a separate survey",
+        equation(p_s**2, separate_squared_weight()),
+        (*SETTING, INTERIOR),
+        (
+            Step(
+                "H units off frame B have the character, and α_s·H on it. Its variances there "
+                "are Φ·S and S, and a unit on frame A costs C_s. For the first character",
+                equation(alpha_s, first.odds),
+            ),
+            Step("For the second", equation(alpha_s, second.odds)),
+            Step(
+                "Put these values of K_5, M, c_A and c_B in (14).",
+                sympy.Tuple(*(OWN_SUMS[symbol] for symbol in (K_5, M, c_A, c_B))),
+            ),
+        ),
+    )
+    fraction = fraction_for_budget()
+    other = fraction.xreplace({L_A: L_B, L_B: L_A, c_A: c_B, c_B: c_A})
+    cost = Result(
+        "separate-cost",
+        "The cost (19) and (A.4) of a separate survey that is as precise",
+        equation(C, separate_cost()),
+        (*SETTING, INTERIOR),
+        (
+            Step(
+                "By (11) its fractions are in the ratio (A.2).",
+                equation(f_B / f_A, other / fraction),
+            ),
+            Step(
+                "As in (A.3), set its variance to the character's variance F in the joint "
+                "survey. That fixes the fractions.",
+                equation(f_A, fraction.subs(C, least_cost())),
+            ),
+            Step("Put F, and the character's own sums, in the least cost for a variance."),
+        ),
+    )
+    return weight, cost
+
+
+def chapter() -> Chapter:
+    names = {
+        "separate_variance": sympy.Lambda(p_s, separate_variance(1)),
+        "separate_expected_cost": separate_expected_cost(1),
+        "separate_squared_weight": sympy.Lambda((Phi, alpha_s, K), separate_squared_weight()),
+        "first_fraction": sympy.Lambda((L_A, L_B, c_A, c_B, C), fraction_for_budget()),
+        "separate_cost": sympy.Lambda(
+            (H, alpha_s, Phi, C_s, K, p_s),
+            separate_cost().xreplace({q: 1 - p, q_s: 1 - p_s}),
+        ),
+    }
+    return Chapter((*_definitions(), *_optimum()), names)
