@@ -178,7 +178,7 @@ def test_a_bad_formula_is_named(figure, formula, define, message):
 
 
 def test_a_number_without_quotes_has_lost_its_digits(figure):
-    with pytest.raises(InputError, match="printed.a: write the number in quotes"):
+    with pytest.raises(InputError, match=r"printed.a: write the number in quotes"):
         figure("1", "a", a=1.50)
 
 
@@ -191,7 +191,7 @@ def test_huge_formulas_meet_a_limit(figure):
         ("total(l25)", {"l0": "1", **nesting}),
         (sharing, {"g(x)": "list(x, x)"}),
     ]:
-        with pytest.raises(InputError, match="longer than|nest"):
+        with pytest.raises(InputError, match=r"longer than|nest"):
             figure("1", formula, a="2.0", define=define)
     result = figure("1", "b^b", define={"b": "(9^9)^9"})
     assert (result.verdict, result.range) == ("inconsistent", None)
