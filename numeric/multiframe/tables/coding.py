@@ -1,5 +1,6 @@
 """Any column as `Labels`. Whole numbers in a narrow range need neither sorting nor hashing."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -12,6 +13,7 @@ from multiframe.tables.labels import Labels, exact_below, normal_form, spelling
 from multiframe.tables.source import CellError, Cells
 
 FEW_LABELS = 1000
+_CACHED_ROWS = 2**14
 _POINTED = re.compile(r"[1-9][0-9]{0,2}(?:\.[0-9]{3})+")
 
 
@@ -116,21 +118,14 @@ def _spread(codes: NDArray[np.intp], present: NDArray[np.bool_]) -> NDArray[np.i
 
 def _whole_numbers(cells: NDArray[Any]) -> Labels | None:
     """The labels of a numeric column, or None unless all are whole and exact."""
+    if cells.dtype.kind == "b":
+        return None
+    if cells.dtype.kind == "f":
+        return _whole_floats(np.ma.filled(cells, np.nan))
     values = np.asarray(cells)
     missing = None if type(cells) is np.ndarray else np.ma.getmaskarray(cells)
-    if values.dtype.kind == "f":
-        missing = np.isnan(values) if missing is None else missing | np.isnan(values)
-        low, high = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
-        if not max(-low, high) < exact_below(values.dtype):
-            return None
-        filled = np.fmax(values, low)
-        values = filled.astype(np.int64)
-        if not np.array_equal(values, filled):
-            return None
-    elif values.dtype.kind == "b":
-        return None
     low, high = int(values.min()), int(values.max())
-    if high - low > max(1024, 4 * len(values)) or high >= 2**63:
+    if high - low > _widest(values) or high >= 2**63:
         if missing is None:
             distinct, codes = np.unique(values, return_inverse=True)
             return Labels(codes, distinct)
@@ -140,10 +135,40 @@ def _whole_numbers(cells: NDArray[Any]) -> Labels | None:
     if missing is not None:
         # Sets every bit where missing, which gives -1 without a branch for each row.
         codes |= -missing.view(np.int8)
+    return _without_gaps(codes, low, high)
+
+
+def _whole_floats(values: NDArray[Any]) -> Labels | None:
+    """Integers with gaps are floats with NaN in pandas and in most statistical files."""
+    least, most = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
+    if not max(-least, most) < exact_below(values.dtype):
+        return None
+    low, high = math.floor(least), math.floor(most)
+    codes = np.empty(len(values), np.intp)
+    for start in range(0, len(values), _CACHED_ROWS):
+        filled = np.fmax(values[start : start + _CACHED_ROWS], low - 1)
+        part = codes[start : start + _CACHED_ROWS]
+        part[:] = filled
+        if (part != filled).any():
+            return None
+        part -= low
+    if high - low > _widest(values):
+        return _whole_numbers(np.ma.MaskedArray(codes + low, codes < 0))
+    return _without_gaps(codes, low, high)
+
+
+def _widest(values: NDArray[Any]) -> int:
+    """The widest range of labels for which a table of that length costs less than sorting."""
+    return max(1024, 4 * len(values))
+
+
+def _without_gaps(codes: NDArray[np.intp], low: int, high: int) -> Labels:
+    """Offsets from `low` as codes of the labels that occur. The first rows often hold them all."""
     # The last place stands for code -1.
     occurs = np.zeros(high - low + 2, dtype=bool)
-    occurs[codes] = True
+    for part in (codes[:_CACHED_ROWS], codes[_CACHED_ROWS:]):
+        occurs[part] = True
+        if occurs[:-1].all():
+            return Labels(codes, np.arange(high - low + 1) + low)
     occurs[-1] = False
-    if not occurs[:-1].all():
-        codes = np.where(occurs, np.cumsum(occurs) - 1, -1)[codes]
-    return Labels(codes, np.flatnonzero(occurs) + low)
+    return Labels(np.where(occurs, np.cumsum(occurs) - 1, -1)[codes], np.flatnonzero(occurs) + low)

@@ -91,7 +91,7 @@ class Table:
             return parts[0]
         return Chunk(
             self.name,
-            np.concatenate([np.asarray(part.rows) for part in parts]),
+            _joined_rows([part.rows for part in parts]),
             {name: np.concatenate([p.numbers[name] for p in parts]) for name in parts[0].numbers},
             {name: joined([p.labels[name] for p in parts]) for name in parts[0].labels},
         )
@@ -179,6 +179,15 @@ class Table:
             return None
 
         return lambda texts: numerals().read(texts)
+
+
+def _joined_rows(parts: list[Rows]) -> Rows:
+    span = range(parts[0][0], parts[-1][-1] + 1)
+    if len(span) == sum(map(len, parts)):
+        return span
+    return np.concatenate(
+        [np.arange(p.start, p.stop) if isinstance(p, range) else p for p in parts]
+    )
 
 
 def _printed_text(value: object) -> str:

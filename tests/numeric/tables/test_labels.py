@@ -99,3 +99,9 @@ def test_whole_numbers_of_every_width_are_coded_faithfully(data, kind, read):
         column = np.ma.MaskedArray(column, [value is None for value in values])
         column = column.filled(np.nan) if kind == "f8" else column
     assert read({"s": column}, labels=["s"])["s"] == [v if v is None else str(v) for v in values]
+
+
+@pytest.mark.parametrize(("late", "text"), [(2.0, "2"), (2.5, "2.5"), (np.nan, None)])
+def test_a_label_that_first_occurs_late_is_seen(late, text, read):
+    found = read({"s": np.array([1.0, 4.0] * 20_000 + [late])}, labels=["s"])["s"]
+    assert found[-3:] == ["1", "4", text]
