@@ -45,13 +45,13 @@ def name_to_latex(name: str) -> str:
     head, raised, label = name.partition("__")
     stem, lowered, subscript = head.partition("_")
     below = _script(subscript) if lowered else ""
-    above = _script(label) if raised else ""
+    above = _label(label, has_subscript=bool(lowered)) if raised else ""
     letter, marks = _symbol(stem)
     is_word = _SYMBOL.fullmatch(stem) is None
     spelled_out = is_word and any(
         len(part) > 2 and not is_reserved(part) for part in subscript.split("_")
     )
-    if below is None or above is None or spelled_out or not stem:
+    if below is None or above is None or spelled_out or not stem or (raised and head == "e"):
         return _upright(name)
     above = marks + (f"({above})" if raised else "")
     return letter + (f"_{{{below}}}" if lowered else "") + (f"^{{{above}}}" if above else "")
@@ -71,6 +71,13 @@ def _symbol(stem: str) -> tuple[str, str]:
     for word in re.findall("|".join(DECORATIONS), match["decorations"]):
         letter = f"\\{DECORATIONS[word]}{{{letter}}}"
     return letter, "".join(MARKS[word] for word in re.findall("|".join(MARKS), match["marks"]))
+
+
+def _label(spelling: str, has_subscript: bool) -> str | None:
+    """A bracketed superscript, or None where the reader would not take it for a label."""
+    term = rf"(?:[0-9]+|[A-Za-z]{{1,2}}|{'|'.join(GREEK.values())})"
+    shape = rf"{term}(?:_(?:plus|minus)_{term})?" if has_subscript else term
+    return _script(spelling) if re.fullmatch(shape, spelling) else None
 
 
 def _script(spelling: str) -> str | None:

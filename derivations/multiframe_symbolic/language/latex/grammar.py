@@ -100,7 +100,7 @@ class _Builder:
         return children[::2], children[1::2]
 
     def terms(self, children: list[Any]) -> Terms:
-        signed = children if isinstance(children[0], Token) else [None, *children]
+        signed: list[Any] = children if isinstance(children[0], Token) else [None, *children]
         return Terms(tuple(zip(signed[::2], signed[1::2], strict=True)))
 
     def term(self, children: list[Any]) -> tuple[Product, ...]:
@@ -119,7 +119,8 @@ class _Builder:
         return tuple(children)
 
     def factor(self, children: list[Any]) -> Factor:
-        return replace(children[0], scripts=tuple(children[1:]))
+        atom: Factor = children[0]
+        return replace(atom, scripts=tuple(children[1:]))
 
     def construct(self, children: list[Any]) -> Factor:
         head, *rest = children

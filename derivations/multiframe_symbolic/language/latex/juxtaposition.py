@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from multiframe_symbolic.language.latex.grammar import Factor
 from multiframe_symbolic.language.latex.symbols import Symbol
@@ -15,7 +15,7 @@ def is_bracket(factor: Factor | None) -> bool:
     return factor is not None and factor.head.type == "OPEN" and factor.head.value != "|"
 
 
-def check_neighbours(factors: Sequence[Factor]) -> None:
+def check_numbers(factors: Sequence[Factor]) -> None:
     for left, right in pairwise(factors):
         if right.head.type == "NUMBER" and left.head.type not in ("FUNCTION", "SUM", "FRAC"):
             raise right.head.refuse(
@@ -23,9 +23,12 @@ def check_neighbours(factors: Sequence[Factor]) -> None:
             )
         if left.head.type == "NUMBER" and right.head.type == "FRAC" and _is_numeric(right):
             raise right.head.refuse(r"this may be a mixed number. Write + or \cdot before it.")
+
+
+def check_words(factors: Sequence[Factor]) -> None:
+    """Refuse letters with no space between them that look like a word."""
     word = ""
-    for left, right in pairwise([*factors, None]):
-        assert left is not None
+    for left, right in zip_longest(factors, factors[1:]):
         is_letter = left.head.type == "LETTER" and len(left.head.value) == 1
         word = word + left.head.value if is_letter else ""
         if word and right and right.head.type == "LETTER" and right.head.start == left.head.end:

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from itertools import pairwise
 
 from multiframe_symbolic.language.latex.tokens import Refusal, Token
 from multiframe_symbolic.language.limits import MAX_BRACKETS
@@ -55,10 +54,10 @@ def _related(line: list[Token]) -> bool:
 def _unspaced(line: list[Token]) -> list[Token]:
     line = _trimmed(_untagged(_trimmed(line)))
     kept: list[Token] = []
-    for position, (before, token) in enumerate(pairwise([None, *line])):
+    for position, token in enumerate(line):
         if token.type in _SPACING:
             continue
-        if before and before.type in _SPACING and kept:
+        if kept and line[position - 1].type in _SPACING:
             glued = kept[-1].type in (*_OPERATORS, "COMMA", "FUNCTION")
             signed = token.type == "SIGN" and _related(kept) and _related(line[position:])
             if signed or not (glued or token.type in _OPERATORS):

@@ -288,7 +288,8 @@ class Reader:
 def _queue(products: Sequence[Product]) -> Queue:
     queue: Queue = deque()
     for product in products:
-        juxtaposition.check_neighbours(product.factors)
+        juxtaposition.check_numbers(product.factors)
+        juxtaposition.check_words(product.factors)
         queue += (token for token in (product.operator, product.sign) if token)
         queue += product.factors
     return queue

@@ -104,7 +104,7 @@ def _classify(match: re.Match[str], previous: str) -> Iterator[tuple[str, str, i
         case _ if written in TOKENS:
             yield *TOKENS[written], start, end
         case _:
-            letter, *accents = unicodedata.normalize("NFD", written)
+            letter, *accents = list(unicodedata.normalize("NFD", written))
             if not (letter.isascii() and len(accents) == 1 and accents[0] in _COMBINING):
                 raise Refusal(start, _unknown(written))
             yield "ACCENT", _COMBINING[accents[0]], start, start
