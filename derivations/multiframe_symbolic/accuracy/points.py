@@ -86,7 +86,7 @@ class Points:
 
     def _kept(self, drawn: Mapping[str, Any], size: int, wanted: bool) -> Iterator[int]:
         if not self._has_axes:
-            yield from np.flatnonzero(np.broadcast_to(self._clearly(drawn, wanted), size))
+            yield from np.flatnonzero(np.broadcast_to(self._clearly(drawn, wanted), size)).tolist()
             return
         for i in range(size):
             if self._clearly({name: array[i] for name, array in drawn.items()}, wanted):

@@ -16,7 +16,6 @@ from numpy.typing import ArrayLike
 from multiframe.evaluation import (
     Block,
     Floats,
-    all_within,
     batched,
     elementwise,
     group_sum,
@@ -323,7 +322,7 @@ def _margin_variance(
     t3 = indicator_variance * (group_count + inverse_correlation - 1.0) / inverse_correlation
     t4 = count * group_mean**2 * t3
     variance = sum_over(t4 + t2, axis=-1)
-    return all_within(
+    return within(
         variance,
         count > 0.0,
         squares >= 0.0,
@@ -482,7 +481,7 @@ def _cell_covariance(
     group_count = group_sum(count, stratum, axis=-1)
     group_total = group_sum(count * second_mean, stratum, axis=-1)
     covariance = factor * (count * first_mean * (second_mean - group_total / group_count) + cross)
-    return all_within(
+    return within(
         covariance,
         count > 0.0,
         factor >= 0.0,

@@ -46,7 +46,9 @@ def _hartley_total(
     overlap_b: Block,
     overlap_weight: Block,
 ) -> Block:
-    return only_a + only_b + overlap_a * overlap_weight + overlap_b * (1.0 - overlap_weight)
+    return within(
+        only_a + only_b + overlap_a * overlap_weight + overlap_b * (1.0 - overlap_weight),
+    )
 
 
 def hartley_variance(

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from multiframe.evaluation import (
     Block,
     Floats,
-    all_within,
     batched,
     elementwise,
     group_sum,
@@ -54,7 +53,7 @@ def _raking_step(
 ) -> Block:
     fitted = group_sum(auxiliary * weight, margin, axis=-1)
     raked = target * weight / fitted
-    return all_within(
+    return within(
         raked,
         weight > 0.0,
         auxiliary >= 0.0,
@@ -106,7 +105,7 @@ def _raking_linearization(
     fitted = group_sum(auxiliary * weight, margin, axis=-1)
     weighted = group_sum(linearized * weight, margin, axis=-1)
     earlier = target * (linearized - auxiliary * weighted / fitted) / fitted
-    return all_within(
+    return within(
         earlier,
         weight > 0.0,
         auxiliary >= 0.0,

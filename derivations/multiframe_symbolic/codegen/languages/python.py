@@ -13,7 +13,6 @@ from multiframe_symbolic.codegen.program import Axes, Loop, Program, Statement, 
 RUNTIME = (
     "Block",
     "Floats",
-    "all_within",
     "batched",
     "elementwise",
     "group_sum",
@@ -110,11 +109,8 @@ def _elementwise(program: Program, names: Names) -> list[str]:
     value = program.result.value if formula else name(program.result.target)
     writer = Writer(PYTHON, names, names.__getitem__, 4)
     writer.share(value, *program.checks)
-    if not program.checks:
-        text = writer.text(value, len("return "))
-        return lines + _lines([*writer.lines, f"return {text}"], 4)
     items = [writer.text(node, 5) for node in (value, *program.checks)]
-    return lines + _lines(writer.lines, 4) + _bracketed("return within(", items, ")", 4)
+    return lines + _lines(writer.lines, 4) + _result(items)
 
 
 def _array(program: Program, names: Names) -> list[str]:
@@ -124,7 +120,12 @@ def _array(program: Program, names: Names) -> list[str]:
         writer = _writer(names, program.shapes, axes_of(check, program.shapes), 4)
         items.append(writer.text(check, 5))
         lines += _lines(writer.lines, 4)
-    return lines + _bracketed("return all_within(", items, ")", 4)
+    return lines + _result(items)
+
+
+def _result(items: Sequence[str]) -> list[str]:
+    """The value, then its conditions, one a line."""
+    return _bracketed("return within(", items, ")", 4)
 
 
 def _block(

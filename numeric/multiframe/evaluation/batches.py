@@ -1,60 +1,17 @@
-"""How the generated kernels run: conversion, broadcasting, blocks, sums and the NaN rule.
-
-`multiframe export` copies this file into the Python file that it writes, so it needs NumPy alone.
-"""
+"""Kernels with named axes: batches of problems, and their sums and linear systems."""
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from multiframe.errors import InputError
+from multiframe.evaluation.arguments import Block, Floats, argument_place, common_shape, real_array
 
-Floats: TypeAlias = NDArray[np.float64]
-Block: TypeAlias = Any
-"""Part of an argument: a float64 array or scalar."""
-
-BLOCK_SIZE = 12_000
-"""Elements per pass. A formula's temporaries then stay in the cache, and off the page allocator."""
-
-
-@np.errstate(all="ignore")
-def elementwise(formula: Callable[..., Block], *arguments: ArrayLike) -> Floats:
-    """`formula` on the broadcast arguments. Scalars give a scalar."""
-    result: Floats
-    if all(type(argument) in (float, int, np.float64) for argument in arguments):
-        result = np.float64(formula(*map(np.float64, arguments)))  # type: ignore[arg-type, assignment]
-        return result
-    arrays = [_real(formula, position, value) for position, value in enumerate(arguments)]
-    result = np.empty(_broadcast(formula, [array.shape for array in arrays]))
-    if result.size <= BLOCK_SIZE:
-        result[...] = formula(*(array.astype(np.float64, copy=False) for array in arrays))
-        return result[()]
-    blocks: list[Block] = [np.float64(a.item()) if a.size == 1 else None for a in arrays]
-    varying = [position for position, block in enumerate(blocks) if block is None]
-    with np.nditer(
-        [result, *(arrays[position] for position in varying)],
-        flags=["external_loop", "buffered"],
-        op_flags=[["writeonly"], *(["readonly"] for _ in varying)],
-        op_dtypes=[np.float64] * (len(varying) + 1),
-        casting="same_kind",
-        buffersize=BLOCK_SIZE,
-    ) as iterator:
-        for output, *parts in iterator:
-            for position, part in zip(varying, parts, strict=True):
-                blocks[position] = part
-            output[...] = formula(*blocks)
-    return result
-
-
-def within(value: Block, *conditions: Block) -> Block:
-    """`value` where every condition holds, and NaN elsewhere."""
-    for condition in conditions:
-        if condition is not np.True_ and np.count_nonzero(condition) < condition.size:
-            value = np.where(condition, value, np.nan)
-    return value
+BATCH_ELEMENTS = 60_000
+"""Small problems are taken about this many elements at a time, which the cache can hold."""
 
 
 @np.errstate(all="ignore")
@@ -64,12 +21,12 @@ def batched(program: Callable[..., Block], *arguments: tuple[ArrayLike, str]) ->
     The program sees one leading axis, of problems. A problem that fails a condition anywhere is
     NaN throughout. A "#" after the axes' names marks labels.
     """
-    arrays = [_real(program, position, value) for position, (value, _) in enumerate(arguments)]
+    arrays = [real_array(program, position, value) for position, (value, _) in enumerate(arguments)]
     axes = [text.rstrip("#").split() for _, text in arguments]
     lengths: dict[str, int] = {}
     cores = [_core(program, *item, lengths) for item in enumerate(zip(arrays, axes, strict=True))]
     pairs = list(zip(arrays, cores, strict=True))
-    batch = _broadcast(program, [array.shape[: array.ndim - len(core)] for array, core in pairs])
+    batch = common_shape(program, [array.shape[: array.ndim - len(core)] for array, core in pairs])
     count = math.prod(batch)
     blocks, labels_usable = [], []
     for (array, core), (_, text) in zip(pairs, arguments, strict=True):
@@ -80,14 +37,15 @@ def batched(program: Callable[..., Block], *arguments: tuple[ArrayLike, str]) ->
             array, usable = _labels(array)
             labels_usable.append(usable)
         blocks.append(array if text.endswith("#") else array.astype(np.float64, copy=False))
-    step = max(1, 4 * BLOCK_SIZE // max(1, *map(math.prod, cores)))
-    parts = [program(*(b[i : i + step] for b in blocks)) for i in range(0, max(count, 1), step)]
+    step = max(1, BATCH_ELEMENTS // max(1, *map(math.prod, cores)))
+    starts = range(0, max(count, 1), step)
+    parts = [_spoiled(*program(*(block[i : i + step] for block in blocks))) for i in starts]
     value = parts[0] if len(parts) == 1 and parts[0].flags.owndata else np.concatenate(parts)
-    result: Floats = all_within(value, *labels_usable)
+    result: Floats = _spoiled(value, labels_usable)
     return result.reshape(batch + result.shape[1:])[()]
 
 
-def all_within(value: Block, *conditions: Block) -> Block:
+def _spoiled(value: Block, conditions: Iterable[Block]) -> Block:
     """`value` for the problems in which every condition holds everywhere, and NaN for the rest."""
     for condition in conditions:
         if not condition.all():
@@ -132,32 +90,6 @@ def solve(matrix: Block, vector: Block) -> Block:
     return solution.T
 
 
-def _place(formula: Callable[..., Block], position: int) -> str:
-    return f"{formula.__name__[1:]}, {formula.__code__.co_varnames[position]}"
-
-
-def _real(formula: Callable[..., Block], position: int, value: Any) -> NDArray[Any]:
-    try:
-        array = np.asarray(value)
-        if array.dtype.kind == "O" and not any(isinstance(x, str | bytes) for x in array.flat):
-            array = array.astype(np.float64)
-        if array.dtype.kind in "biuf":
-            # np.asarray drops a mask, and would compute with the values under it.
-            masked = isinstance(value, np.ndarray) and hasattr(value, "mask")
-            return np.where(value.mask, np.nan, array) if masked else array
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise InputError(f"{_place(formula, position)}: give a real number or an array of them.")
-
-
-def _broadcast(formula: Callable[..., Block], shapes: list[tuple[int, ...]]) -> tuple[int, ...]:
-    try:
-        return shapes[0] if len(set(shapes)) == 1 else np.broadcast_shapes(*shapes)
-    except ValueError:
-        listed = ", ".join(map(str, shapes))
-        raise InputError(f"{formula.__name__[1:]}: the shapes {listed} do not broadcast.") from None
-
-
 def _core(
     program: Callable[..., Block],
     position: int,
@@ -174,7 +106,7 @@ def _core(
             f"{axis} = {lengths[axis]}" if axis in lengths else axis for axis in axes
         )
         cause = f"its shape is {array.shape}, but its last axes must be ({wanted})."
-        raise InputError(f"{_place(program, position)}: {cause}")
+        raise InputError(f"{argument_place(program, position)}: {cause}")
     return core
 
 
