@@ -1,0 +1,167 @@
+"""A Python function as the subject of an audit."""
+
+import importlib
+import inspect
+import runpy
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import Any, NoReturn
+
+import mpmath
+import numpy as np
+
+from multiframe.errors import InputError, listing, suggestion
+from multiframe_symbolic.accuracy.literal import Point
+from multiframe_symbolic.accuracy.oracle import DIGITS
+from multiframe_symbolic.auditing.code.subject import (
+    Answer,
+    Deadline,
+    OutOfTime,
+    Subject,
+    argument_names,
+)
+from multiframe_symbolic.codegen.spec import AnyKernel, Role
+
+
+class PythonFunction(Subject):
+    """Called once a point, with float64 numbers and arrays; labels are integers."""
+
+    def __init__(
+        self, function: Callable[..., Any], kernel: AnyKernel, stated: Mapping[str, str]
+    ) -> None:
+        self.name = getattr(function, "__name__", type(function).__name__)
+        self._function = function
+        self._labels = {a.symbol.name for a in kernel.arguments if a.role is Role.LABEL}
+        self.arguments, self._positional = _bind(function, self.name, kernel, stated)
+        self._context = mpmath.mp.clone()
+        self._context.dps = DIGITS
+        # math.sqrt and its like would round to float64 unseen. Each context has its own class.
+        self._context.mpf.__float__ = _refuse_rounding
+
+    def answers(self, points: Sequence[Point], deadline: Deadline) -> Iterator[Answer]:
+        for point in points:
+            yield self._answer(point, deadline)
+
+    def precisely(self, point: Point, deadline: Deadline) -> list[Any] | None:
+        convert = np.frompyfunc(lambda value: self._context.mpf(float(value)), 1, 1)
+        try:
+            values = list(np.array(self._call(point, convert, deadline), dtype=object).flat)
+        except (Exception, SystemExit):
+            return None
+        return values if all(isinstance(value, self._context.mpf) for value in values) else None
+
+    def _answer(self, point: Point, deadline: Deadline) -> Answer:
+        try:
+            value = self._call(point, lambda given: np.array(given, dtype=float)[()], deadline)
+        except (Exception, SystemExit) as error:
+            return f"it raised {_error_text(error)}"
+        try:
+            if value is not None and not isinstance(value, str) and not np.iscomplexobj(value):
+                return np.ravel(np.array(value, dtype=float))
+        except (TypeError, ValueError, OverflowError):
+            pass
+        return f"it returned {value!r:.80}"
+
+    def _call(self, point: Point, convert: Callable[[Any], Any], deadline: Deadline) -> Any:
+        values = {
+            own: point[name].astype(int) if name in self._labels else convert(point[name])
+            for own, name in self.arguments.items()
+        }
+        leading = [values.pop(own) for own in self._positional]
+        with _contained(deadline):
+            return self._function(*leading, **values)
+
+
+def load_function(reference: str, deadline: Deadline) -> Callable[..., Any]:
+    """The function that "file.py:name" or "package.module:name" names."""
+    home, _, name = reference.rpartition(":")
+    if not home or not name.isidentifier():
+        raise InputError(f'"{reference}" names no function. Write file.py:name or module:name.')
+    is_file = home.endswith(".py")
+    # As when Python runs it, the code may import its neighbours.
+    folder = str(Path(home).parent.resolve() if is_file else Path.cwd())
+    sys.path.insert(0, folder)
+    try:
+        with _contained(deadline):
+            scope = runpy.run_path(home) if is_file else vars(importlib.import_module(home))
+    except OutOfTime:
+        raise InputError(f"{home}: loading it did not end within the time limit.") from None
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{home}: cannot load the code: {_error_text(error)}.") from None
+    finally:
+        sys.path.remove(folder)
+    if not callable(scope.get(name)):
+        known = [key for key, value in scope.items() if callable(value)]
+        raise InputError(f'{home}: there is no function "{name}". {suggestion(name, known)}')
+    function: Callable[..., Any] = scope[name]
+    return function
+
+
+def _bind(
+    function: Callable[..., Any], title: str, kernel: AnyKernel, stated: Mapping[str, str]
+) -> tuple[dict[str, str], list[str]]:
+    """Match parameters as stated, then by name, then in order. Also gives the positional ones."""
+    names = argument_names(kernel, stated)
+    try:
+        every = list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):
+        every = []
+    parameters = [p for p in every if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+    own_names = [parameter.name for parameter in parameters]
+    for own in stated:
+        if own not in own_names:
+            raise InputError(f'{title} has no parameter "{own}". {suggestion(own, own_names)}')
+    if not parameters:
+        only_keywords = [p.kind for p in every] == [inspect.Parameter.VAR_KEYWORD]
+        return dict(zip(names, names, strict=True)), [] if only_keywords else names
+    bound = {own: own for own in own_names if own in names and own not in stated.values()}
+    bound |= stated
+    free = [name for name in names if name not in bound.values()]
+    unbound = [parameter for parameter in parameters if parameter.name not in bound]
+    if len(unbound) < len(free) or any(p.default is p.empty for p in unbound[len(free) :]):
+        raise InputError(
+            f"{title} takes ({listing(own_names, 30)}), but {kernel.name} takes "
+            f"({listing(names, 30)}). Wrap it in a function of those arguments."
+        )
+    bound |= {parameter.name: name for parameter, name in zip(unbound, free, strict=False)}
+    positional = [p.name for p in parameters if p.kind is p.POSITIONAL_ONLY and p.name in bound]
+    return {own: bound[own] for own in own_names if own in bound}, positional
+
+
+@contextmanager
+def _contained(deadline: Deadline) -> Iterator[None]:
+    """Keep the code's prints out of our output and its warnings quiet, and stop it in time."""
+    with redirect_stdout(sys.stderr), warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        seconds, start = deadline.left(), time.monotonic()
+        if sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        handler = signal.signal(signal.SIGALRM, _interrupt)
+        pending, interval = signal.setitimer(signal.ITIMER_REAL, seconds)
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, handler)
+            if pending:  # The caller had a timer of its own, as pytest-timeout does.
+                remaining = max(1e-3, pending - (time.monotonic() - start))
+                signal.setitimer(signal.ITIMER_REAL, remaining, interval)
+
+
+def _interrupt(*_: object) -> NoReturn:
+    raise OutOfTime
+
+
+def _refuse_rounding(_: object) -> NoReturn:
+    raise TypeError("this would round to float64")
+
+
+def _error_text(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"[:300].rstrip(": .")

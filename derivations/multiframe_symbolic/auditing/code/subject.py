@@ -1,0 +1,57 @@
+"""What the audit needs from the code, be it a function or a program."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from multiframe.errors import InputError, suggestion
+from multiframe_symbolic.accuracy.literal import Point
+from multiframe_symbolic.accuracy.oracle import Floats
+from multiframe_symbolic.codegen.spec import AnyKernel
+
+Answer = Floats | str
+"""The elements of the result, or the error that the code gave in its place."""
+
+
+class OutOfTime(BaseException):
+    """Not an Exception, so that an `except Exception` in the audited code lets it through."""
+
+
+class Deadline:
+    def __init__(self, seconds: float) -> None:
+        self._end = time.monotonic() + seconds
+
+    def left(self) -> float:
+        """The seconds that remain. Raises `OutOfTime` if there are none."""
+        seconds = self._end - time.monotonic()
+        if seconds <= 0:
+            raise OutOfTime
+        return seconds
+
+
+class Subject(ABC):
+    name: str
+    arguments: Mapping[str, str]
+    """The formula's name for each of the code's own."""
+    axis_length: int | None = None
+    """Set if every array must have one length."""
+
+    @abstractmethod
+    def answers(self, points: Sequence[Point], deadline: Deadline) -> Iterator[Answer]:
+        """One answer a point. They may stop early, but only after an error."""
+
+    def precisely(self, point: Point, deadline: Deadline) -> list[Any] | None:
+        """The code's own arithmetic done in mpmath, where that is possible."""
+        return None
+
+
+def argument_names(kernel: AnyKernel, stated: Mapping[str, str]) -> list[str]:
+    """The formula's arguments, once it is sure that `stated` refers to them, each at most once."""
+    names = [argument.symbol.name for argument in kernel.arguments]
+    for own, name in stated.items():
+        if name not in names:
+            raise InputError(f'{kernel.name} has no argument "{name}". {suggestion(name, names)}')
+        if list(stated.values()).count(name) > 1:
+            raise InputError(f'"{own}" and another argument both stand for {name}. Drop one.')
+    return names
