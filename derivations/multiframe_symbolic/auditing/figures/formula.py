@@ -77,7 +77,9 @@ class Formula:
             return scope.arguments[name]
         own = [*table.columns, *table.label_columns, table.across or "this"] if table else []
         if meaning is not None and find(name, own) is not None:
-            raise InputError(f'{place}: "{name}" is both defined and a column. Rename one.')
+            if meaning is not scope.file_names.get(name):
+                raise InputError(f'{place}: "{name}" is both defined and a column. Rename one.')
+            meaning = None
         if isinstance(meaning, Printed):
             return self._input(name, meaning, place)
         if isinstance(meaning, Definition):

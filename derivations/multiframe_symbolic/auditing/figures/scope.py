@@ -55,6 +55,8 @@ Meaning = Printed | Definition | Unprinted
 class Scope:
     tables: Mapping[str, Table]
     names: Mapping[str, Meaning] = field(default_factory=dict)
+    file_names: Mapping[str, Meaning] = field(default_factory=dict)
+    """Those of the whole file, which a table's columns hide."""
     arguments: Mapping[str, Value] = field(default_factory=dict)
     """Inside a defined function, its parameters."""
     table: Table | None = None
@@ -106,4 +108,4 @@ def file_scope(document: Section, tables: Mapping[str, Table]) -> Scope:
         if key in names:
             raise printed.error(key, "this name is in define or unprinted too. Keep only one.")
         names[key] = read_printed(printed_text(printed, key), printed.place(key))
-    return replace(scope, names=names)
+    return replace(scope, names=names, file_names=names)
