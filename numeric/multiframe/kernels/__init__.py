@@ -22,10 +22,26 @@ from multiframe.kernels._hartley import (
     hartley_total,
     hartley_variance,
 )
+from multiframe.kernels._moments import (
+    pooled_cross_product,
+)
+from multiframe.kernels._multiplicity import (
+    kalton_anderson_weight,
+    multiplicity_weight,
+)
+from multiframe.kernels._pml import (
+    pml_overlap_size,
+    pml_overlap_slope,
+    pml_size_weight,
+    pml_total_slope,
+)
 from multiframe.kernels._raking import (
     raking_linearization,
     raking_step,
     residual_squares,
+)
+from multiframe.kernels._ratio import (
+    linearized_ratio,
 )
 from multiframe.kernels._saxena import (
     complete_frame_cost_ratio,
@@ -36,6 +52,10 @@ from multiframe.kernels._saxena import (
     planned_overlap_weight,
     planned_variance,
     second_fraction_for_variance,
+)
+from multiframe.kernels._weighted_totals import (
+    jackknife_factor,
+    stratum_variance_factor,
 )
 
 __all__ = [
@@ -54,14 +74,24 @@ __all__ = [
     "ht_cell_variance_estimate",
     "ht_pair_coefficient",
     "inclusion_probability",
+    "jackknife_factor",
+    "kalton_anderson_weight",
     "least_cost_for_variance",
+    "linearized_ratio",
     "margin_variance",
+    "multiplicity_weight",
     "pair_dependence",
     "planned_overlap_weight",
     "planned_variance",
+    "pml_overlap_size",
+    "pml_overlap_slope",
+    "pml_size_weight",
+    "pml_total_slope",
+    "pooled_cross_product",
     "post_stratum_factor",
     "raking_linearization",
     "raking_step",
     "residual_squares",
     "second_fraction_for_variance",
+    "stratum_variance_factor",
 ]
