@@ -11,13 +11,15 @@ from multiframe_symbolic.algebra.rational import polynomial_terms
 from multiframe_symbolic.algebra.sums import Binder, Total, renamed, total
 from multiframe_symbolic.algebra.tagged import Tagged, name_tex
 
+MAX_ORDER = 4
+
 
 @dataclass(frozen=True)
 class Design:
     """A sample that is drawn independently in each stratum, and of every other design.
 
-    With `size` it is simple random without replacement, from strata of two units or more. With
-    `probability` each unit is drawn on its own (Poisson sampling).
+    With `size` it is simple random without replacement. With `probability` each
+    unit is drawn on its own (Poisson sampling).
     """
 
     name: str
@@ -44,21 +46,34 @@ class Design:
         label.design = self
         return sympy.IndexedBase(label)[unit]
 
-    def first_moment(self, unit: Sequence[sympy.Expr]) -> sympy.Expr:
-        chance = self.probability if self.size is None else self.size / self.population
-        return self.at(chance, unit)
+    def moment(self, *units: Sequence[sympy.Expr]) -> sympy.Expr:
+        """The chance that all the units are drawn, whether or not some are the same unit.
 
-    def second_moment(self, one: Sequence[sympy.Expr], other: Sequence[sympy.Expr]) -> sympy.Expr:
-        """The chance that both are drawn, whether or not they are the same unit."""
-        same = [sympy.KroneckerDelta(i, j) for i, j in zip(one, other, strict=True)]
-        first = self.first_moment(one)
-        apart = first * self.first_moment(other)
+        A factor (n − c)/(N − c) has a pole at N = c, but then an earlier factor n − c' is zero:
+        for each whole n the product has no pole at any N ≥ n, so identities hold for every size.
+        """
+        chance = sympy.S.One
+        fresh: list[sympy.Expr] = []
+        for count, unit in enumerate(units):
+            same = [list(map(sympy.KroneckerDelta, other, unit)) for other in units[:count]]
+            rivals = [
+                is_new * sympy.Mul(*(deltas[n] for n in self.strata))
+                for is_new, deltas in zip(fresh, same, strict=True)
+            ]
+            fresh.append(sympy.Mul(*(1 - sympy.Mul(*deltas) for deltas in same)))
+            chance *= 1 - fresh[-1] + fresh[-1] * self._given(unit, rivals)
+        return chance
+
+    def _given(self, unit: Sequence[sympy.Expr], rivals: list[sympy.Expr], taken: int = 0) -> Any:
+        """The unit's chance, when each rival that is 1 has taken a place in its stratum's sample."""
         if self.size is None:
-            return apart + sympy.Mul(*same) * (first - first**2)
-        # Given one unit, the rest of its stratum's sample is a simple random one of the rest.
-        together = first * self.at((self.size - 1) / (self.population - 1), one)
-        same_stratum = sympy.Mul(*(same[n] for n in self.strata))
-        return apart + same_stratum * (together - first**2) + sympy.Mul(*same) * (first - together)
+            return self.at(self.probability, unit)
+        if not rivals:
+            return self.at((self.size - taken) / (self.population - taken), unit)
+        first, *rest = rivals
+        return first * self._given(unit, rest, taken + 1) + (1 - first) * self._given(
+            unit, rest, taken
+        )
 
 
 class Sampled(Tagged):
@@ -106,14 +121,9 @@ def _mean_of_product(factors: tuple[sympy.Expr, ...]) -> sympy.Expr:
         if (design := design_of(factor)) is None:
             raise OutOfReachError("the estimator is not a polynomial in the sample indicators")
         units.setdefault(design, {})[factor.indices] = None
-    if any(len(drawn) > 2 for drawn in units.values()):
-        raise OutOfReachError("the proof needs moments of the indicators beyond the second")
-    return sympy.Mul(
-        *(
-            design.first_moment(*drawn) if len(drawn) == 1 else design.second_moment(*drawn)
-            for design, drawn in units.items()
-        )
-    )
+    if any(len(drawn) > MAX_ORDER for drawn in units.values()):
+        raise OutOfReachError(f"the proof needs moments of the indicators past order {MAX_ORDER}")
+    return sympy.Mul(*(design.moment(*drawn) for design, drawn in units.items()))
 
 
 def _mean(expression: sympy.Expr) -> sympy.Expr:

@@ -68,10 +68,9 @@ def close_over(body: sympy.Expr, binder: Binder) -> sympy.Expr:
     )
 
 
-def _diagonals(term: Term, outer: Sequence[Binder], start: int = 0) -> Iterator[Term]:
+def _diagonals(term: Term, outer: Sequence[Binder]) -> Iterator[Term]:
     """Σ_j F = Σ_j F(δ = 0) + [F(δ = 1) − F(δ = 0)] at j = i, where i has the same range as j."""
-    for position in range(start, len(term.binders)):
-        index, size = term.binders[position]
+    for position, (index, size) in enumerate(term.binders):
         for other in (*outer, *term.binders[:position]):
             delta = sympy.KroneckerDelta(index, other.index)
             if other.size != size or not term.body.has(delta):
@@ -85,7 +84,7 @@ def _diagonals(term: Term, outer: Sequence[Binder], start: int = 0) -> Iterator[
                 Term((*term.binders[:position], *later), diagonal),
             ):
                 if part.body != 0:
-                    yield from _diagonals(part, outer, position)
+                    yield from _diagonals(part, outer)
             return
     yield term
 

@@ -22,6 +22,11 @@ from multiframe.kernels._hartley import (
     hartley_total,
     hartley_variance,
 )
+from multiframe.kernels._hartley_strata import (
+    minimum_variance,
+    optimal_weights,
+    weighted_variance,
+)
 from multiframe.kernels._moments import (
     pooled_cross_product,
 )
@@ -43,6 +48,10 @@ from multiframe.kernels._raking import (
 from multiframe.kernels._ratio import (
     linearized_ratio,
 )
+from multiframe.kernels._replicated import (
+    replicate_variance,
+    two_stage_weight,
+)
 from multiframe.kernels._saxena import (
     complete_frame_cost_ratio,
     cost_optimal_weight,
@@ -52,6 +61,11 @@ from multiframe.kernels._saxena import (
     planned_overlap_weight,
     planned_variance,
     second_fraction_for_variance,
+)
+from multiframe.kernels._srs import (
+    srs_total,
+    srs_total_covariance,
+    srs_total_variance,
 )
 from multiframe.kernels._weighted_totals import (
     jackknife_factor,
@@ -79,7 +93,9 @@ __all__ = [
     "least_cost_for_variance",
     "linearized_ratio",
     "margin_variance",
+    "minimum_variance",
     "multiplicity_weight",
+    "optimal_weights",
     "pair_dependence",
     "planned_overlap_weight",
     "planned_variance",
@@ -91,7 +107,13 @@ __all__ = [
     "post_stratum_factor",
     "raking_linearization",
     "raking_step",
+    "replicate_variance",
     "residual_squares",
     "second_fraction_for_variance",
+    "srs_total",
+    "srs_total_covariance",
+    "srs_total_variance",
     "stratum_variance_factor",
+    "two_stage_weight",
+    "weighted_variance",
 ]

@@ -37,7 +37,7 @@ def _mean_variance() -> sympy.Lambda:
     design = Design("I", (Binder(new_index("i"), size),), size=count)
     one, other = (sympy.Integer(1),), (sympy.Integer(2),)
     own, between = (
-        design.second_moment(one, unit) - design.first_moment(one) ** 2 for unit in (one, other)
+        design.moment(one, unit) - design.moment(one) ** 2 for unit in (one, other)
     )
     sum_of_squares = (size - 1) * spread + size * mean**2
     of_sum = own * sum_of_squares + between * ((size * mean) ** 2 - sum_of_squares)

@@ -1,0 +1,184 @@
+"""One overlap weight for each stratum of the second frame, for any number of strata."""
+
+import sympy
+from sympy import Eq, Symbol
+
+from multiframe_symbolic.algebra.calculus import substitute
+from multiframe_symbolic.algebra.covariance import correlated, covariance, mean, variance
+from multiframe_symbolic.algebra.exact import require_equal
+from multiframe_symbolic.algebra.matrices import ones, vector
+from multiframe_symbolic.algebra.optimize import minimize, minimize_vector
+from multiframe_symbolic.codegen.spec import (
+    AnyKernel,
+    Argument,
+    ArrayKernel,
+    Assign,
+    Role,
+    Solve,
+    SumOver,
+)
+from multiframe_symbolic.method import DerivationError, Method, Result, Step, shown_variance
+
+SOURCE = "Bosecker and Ford (1976), Appendices E to I"
+
+k, p_common = sympy.symbols("k p_common", real=True)
+(y_nol,) = correlated("y_nol", group="area")
+y_ol, y_l, p = vector("y_ol", k, "area"), vector("y_l", k, "list"), vector("p", k)
+
+AREA = y_nol + ones(k).T * y_ol
+ESTIMATOR = AREA + p.T * (y_l - y_ol)
+
+_DESIGN = (
+    "The area and list samples are independent.",
+    "y_ol and y_l hold the two frames' estimates for the k list strata, and have the same mean.",
+    "y_nol estimates the units off the list. p holds the weights on the list.",
+)
+_REGULAR = (*_DESIGN, "Var(y_l) + Var(y_ol) has an inverse, and so is positive definite.")
+
+
+def method() -> Method:
+    bias = substitute(mean(ESTIMATOR - AREA), mean(y_l).letter, mean(y_ol))
+    require_equal(bias, 0, "the estimator is unbiased")
+    spread = variance(ESTIMATOR)
+    best = minimize_vector(spread, p.letter)
+    system, link, weights = variance(y_l - y_ol), covariance(y_ol - y_l, AREA), best.weights
+    if (system * weights - link).terms:
+        raise DerivationError("the optimal weights do not solve Var(y_l − y_ol)·p = Cov")
+    by_parts = variance(AREA) - p.T * (2 * link - system * p)
+    require_equal(spread, by_parts, "the variance in terms of A and c")
+    require_equal(best.minimum, variance(AREA) - weights.T * link, "the first form")
+    require_equal(best.minimum, variance(AREA) - weights.T * system * weights, "the second form")
+
+    common = minimize(substitute(spread, p.letter, p_common * ones(k)), p_common)
+    gap = common.weights[p_common] * ones(k) - weights
+    require_equal(common.minimum - best.minimum, gap.T * system * gap, "the certificate")
+
+    # The pages write the results with these names; each was proved above with them spelled out.
+    A = sympy.MatrixSymbol("A", k, k)
+    c, d, p_opt = (sympy.MatrixSymbol(name, k, 1) for name in ("c", "d", "p_opt"))
+    least, area = shown_variance("y_S"), shown_variance("y_A")
+    notation = (
+        Step("A is the covariance matrix of y_l − y_ol.", system.shown()),
+        Step("c is the covariance of y_ol with the area estimate y_A.", link.shown()),
+    )
+    results = (
+        Result(
+            "variance",
+            "The stratified-overlap estimator",
+            Eq(least, spread),
+            _DESIGN,
+            (
+                Step("The estimator.", Eq(Symbol("y_S"), ESTIMATOR)),
+                Step("y_l − y_ol has mean zero, so it is unbiased for every p."),
+                Step("Covariance is bilinear, and the two samples do not covary.", spread),
+            ),
+            "weighted_variance",
+        ),
+        Result(
+            "optimal-weights",
+            "The weights with the least variance",
+            Eq(p_opt, A.inv() * c),
+            _REGULAR,
+            (
+                *notation,
+                Step("Set the gradient by p to zero.", best.gradient.shown()),
+                Step(
+                    "The Hessian is positive definite, so this is the minimum.",
+                    best.hessian.shown(),
+                ),
+            ),
+            "optimal_weights",
+        ),
+        Result(
+            "minimum-variance",
+            "The variance at the optimal weights",
+            Eq(least, area - vector("p_opt", k).T * vector("c", k)),
+            _REGULAR,
+            (
+                *notation,
+                Step("Put p_opt into the variance. It falls below Var(y_A) by", p_opt.T * c),
+                Step("Since A·p_opt = c, that fall is also", p_opt.T * A * p_opt),
+            ),
+            "minimum_variance",
+        ),
+        Result(
+            "never-worse",
+            "One weight per stratum is never worse than one weight",
+            sympy.Le(least, shown_variance("y_H")),
+            _REGULAR,
+            (
+                notation[0],
+                Step("Hartley's estimator has p = p_H·1, with p_H =", common.weights[p_common]),
+                Step(
+                    "With d = p_H·1 − p_opt, Var(y_H) − Var(y_S) reduces, for every k, to",
+                    d.T * A * d,
+                ),
+                Step("A is positive definite, so this is positive unless d = 0."),
+                Step("So equality holds exactly when the optimal weights are all equal."),
+            ),
+        ),
+    )
+    names = {
+        "y_nol": y_nol,
+        "y_ol": y_ol,
+        "y_l": y_l,
+        "p": p,
+        "y_strata": ESTIMATOR,
+        "strata_variance": spread,
+        "strata_weights": weights,
+        "strata_minimum": best.minimum,
+    }
+    return Method(
+        "hartley-strata",
+        "The stratified-overlap estimator",
+        SOURCE,
+        "Hartley's estimator with its own weight in each stratum of the list.",
+        results,
+        _kernels(),
+        names,
+    )
+
+
+def _kernels() -> tuple[AnyKernel, ...]:
+    """For any estimator of the form base + weights'·differences, as derived above."""
+    base, matrix, link, weights, pulled, fall, result = sympy.symbols(
+        "base_variance difference_covariance base_covariance weights pulled fall result", real=True
+    )
+    base_argument = Argument(base, "The variance at zero weights: Var(y_A).", Role.VARIANCE)
+    system = (
+        Argument(matrix, "A, the covariance matrix of y_l − y_ol.", Role.VARIANCE, ("k", "k")),
+        Argument(link, "c, the covariance of y_ol − y_l with y_A.", Role.COVARIANCE, ("k",)),
+    )
+    return (
+        ArrayKernel(
+            "optimal_weights",
+            "The weights p that give y_A + p'(y_l − y_ol) its least variance.",
+            SOURCE,
+            system,
+            (Solve(weights, matrix, link),),
+        ),
+        ArrayKernel(
+            "minimum_variance",
+            "The variance at those weights.",
+            SOURCE,
+            (base_argument, *system),
+            (
+                Solve(weights, matrix, link),
+                SumOver(fall, weights * link, "k"),
+                Assign(result, base - fall),
+            ),
+            (base >= 0,),
+        ),
+        ArrayKernel(
+            "weighted_variance",
+            "The variance of y_A + p'(y_l − y_ol) at any weights p.",
+            SOURCE,
+            (base_argument, *system, Argument(weights, "p.", Role.WEIGHT, ("k",))),
+            (
+                SumOver(pulled, matrix * weights, "k"),
+                SumOver(fall, weights * (2 * link - pulled), "k"),
+                Assign(result, base - fall),
+            ),
+            (base >= 0,),
+        ),
+    )
