@@ -1,0 +1,255 @@
+"""The part of an audit file that concerns claims, checked and parsed."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import cast, get_args
+
+from multiframe.errors import InputError
+from multiframe.settings import Section
+from multiframe_symbolic.algebra.matrices import Kind, Matrix
+from multiframe_symbolic.auditing.verdicts import ClaimVerdict
+from multiframe_symbolic.language.latex import latex_name, parse_latex, parse_latex_expression
+from multiframe_symbolic.language.parser import NAME, parse_claim, parse_expression
+from multiframe_symbolic.language.tree import Call, Chain, Element, Name, Node, walk
+from multiframe_symbolic.methods import load_method, method_names
+
+KEYS = ("use", "random", "vector", "matrix", "index", "sample", "assume", "define", "claim")
+BUILT_IN = (
+    *("sqrt", "abs", "log", "exp", "min", "max", "Var", "Cov", "E"),
+    *("sum", "delta", "inv", "ones", "eye", "diff", "at", "argmin", "minimum"),
+)
+MAX_CLAIMS = 2_000
+
+
+@dataclass(frozen=True)
+class Formula:
+    tree: Node
+    place: str
+
+
+@dataclass(frozen=True)
+class Definition:
+    parameters: tuple[str, ...]
+    body: Formula
+
+
+@dataclass(frozen=True)
+class Shape:
+    rows: Formula
+    columns: Formula | None = None
+    """None for a vector."""
+    kind: Kind = "general"
+
+
+@dataclass(frozen=True)
+class Sample:
+    unit: tuple[str, ...]
+    strata: tuple[str, ...]
+    size: Formula | None
+    probability: Formula | None
+
+
+@dataclass(frozen=True)
+class Declarations:
+    methods: tuple[str, ...] = ()
+    groups: Mapping[str, str] = field(default_factory=dict)
+    """Each random name's group."""
+    shapes: Mapping[str, Shape] = field(default_factory=dict)
+    indices: Mapping[str, Formula] = field(default_factory=dict)
+    samples: Mapping[str, Sample] = field(default_factory=dict)
+    definitions: Mapping[str, Definition] = field(default_factory=dict)
+
+    @property
+    def names(self) -> list[str]:
+        imported = (name for method in self.methods for name in load_method(method).names)
+        own = (*self.groups, *self.shapes, *self.indices, *self.samples, *self.definitions)
+        return list(dict.fromkeys((*imported, *own)))
+
+
+@dataclass(frozen=True)
+class Claim:
+    id: str
+    source: str
+    written: str
+    chain: Chain
+    place: str
+    declarations: Declarations
+    assumptions: tuple[Formula, ...]
+    certificate: Formula | None = None
+    expected: ClaimVerdict = "proved"
+    note: str = ""
+
+
+def _is_latex(text: str) -> bool:
+    return "\\" in text or "{" in text
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """Parses plain text, or LaTeX where a backslash or a brace shows it."""
+
+    functions: Collection[str] = ()
+    matrices: Collection[str] = ()
+
+    def expression(self, section: Section, key: str) -> Formula:
+        raw, place = section.raw(key), section.place(key)
+        text = str(raw) if type(raw) is int else section.text(key)
+        if not _is_latex(text):
+            return Formula(parse_expression(text, place), place)
+        tree = parse_latex_expression(text, place, functions=self.functions, matrices=self.matrices)
+        return Formula(tree, place)
+
+    def relation(self, text: str, place: str, latex: bool = False) -> Chain:
+        if latex:
+            return parse_latex(text, place, functions=self.functions, matrices=self.matrices)
+        return parse_claim(text, place)
+
+    def assumptions(self, section: Section) -> tuple[Formula, ...]:
+        placed = (
+            (t, section.place(f"assume[{n}]")) for n, t in enumerate(section.texts("assume"), 1)
+        )
+        return tuple(Formula(self.relation(t, place, _is_latex(t)), place) for t, place in placed)
+
+
+def _name(text: str, place: str) -> str:
+    try:
+        name = latex_name(text) if _is_latex(text) else text.strip()
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    if not NAME.fullmatch(name):
+        raise InputError(f'{place}: "{text:.60}" is not a name. Use letters, digits and _.')
+    return name
+
+
+def _groups(document: Section) -> dict[str, str]:
+    lists, groups = document.values.get("random", []), {}
+    if not isinstance(lists, list | tuple) or not all(
+        isinstance(group, list | tuple) and all(isinstance(name, str) for name in group)
+        for group in lists
+    ):
+        raise document.error("random", 'expected groups of names, such as [["x", "y"], ["z"]].')
+    for number, group in enumerate(lists, 1):
+        for name in (_name(text, document.place("random")) for text in group):
+            if name in groups:
+                raise document.error("random", f'"{name}" is listed twice.')
+            groups[name] = f"group {number}"
+    return groups
+
+
+def _shapes(document: Section) -> dict[str, Shape]:
+    vectors, matrices, read = document.section("vector"), document.section("matrix"), _Reader()
+    shapes = {_name(key, vectors.place()): Shape(read.expression(vectors, key)) for key in vectors}
+    for key in matrices:
+        entry = matrices.section(key)
+        entry.allow("rows", "columns", "kind")
+        if (name := _name(key, matrices.place())) in shapes:
+            raise matrices.error(key, "this name is a vector too.")
+        rows = read.expression(entry, "rows")
+        columns = read.expression(entry, "columns") if "columns" in entry else rows
+        kind = cast(Kind, entry.choice("kind", get_args(Kind), "general"))
+        if kind != "general" and rows.tree != columns.tree:
+            raise entry.error("kind", f"a {kind} matrix is square.")
+        shapes[name] = Shape(rows, columns, kind)
+    return shapes
+
+
+def _sample(entry: Section, indices: Collection[str]) -> Sample:
+    entry.allow("unit", "strata", "size", "probability")
+    unit, strata = entry.texts("unit"), entry.texts("strata")
+    if not unit or len(set(unit)) < len(unit) or not set(unit) <= set(indices):
+        raise entry.error("unit", "list the indices of a unit, each once, as declared in [index].")
+    if not set(strata) < set(unit):
+        raise entry.error("strata", "list some of the unit's indices, but not all.")
+    if ("size" in entry) == ("probability" in entry):
+        raise entry.error("", "give size for a simple random sample, or probability for Poisson's.")
+    size, probability = (
+        _Reader().expression(entry, key) if key in entry else None
+        for key in ("size", "probability")
+    )
+    return Sample(unit, strata, size, probability)
+
+
+def _head(key: str, place: str) -> tuple[str, tuple[str, ...]]:
+    """The name and the parameters that a key of [define] gives."""
+    if _is_latex(key):
+        return _name(key, place), ()
+    match parse_expression(key, place):
+        case Name(name):
+            return name, ()
+        case Call(name, parts) | Element(name, parts) if name not in BUILT_IN:
+            parameters = tuple(part.name for part in parts if isinstance(part, Name))
+            if len(set(parameters)) == len(parts):
+                return name, parameters
+    raise InputError(f'{place}: define a name, or a new function such as "W(g, h)".')
+
+
+def _declarations(document: Section) -> tuple[Declarations, _Reader]:
+    methods = document.texts("use")
+    for method in methods:
+        replace(document, values={"use": method}).choice("use", method_names())
+    index, sample, define = map(document.section, ("index", "sample", "define"))
+    indices = {_name(key, index.place()): _Reader().expression(index, key) for key in index}
+    samples = {_name(key, sample.place()): _sample(sample.section(key), indices) for key in sample}
+    groups, shapes = _groups(document), _shapes(document)
+    heads = {key: _head(key, define.place(key)) for key in define}
+    imported = [item for name in dict.fromkeys(methods) for item in load_method(name).names.items()]
+    taken: set[str] = set()
+    for name in (
+        *dict(imported),
+        *(groups | shapes),
+        *indices,
+        *samples,
+        *(h for h, _ in heads.values()),
+    ):
+        if name in taken:
+            raise document.error("", f'"{name}" is declared twice, or comes with `use` already.')
+        taken.add(name)
+    for name, value in imported:
+        if dict(imported)[name] != value:
+            raise document.error("use", f'two of these methods give "{name}" different meanings.')
+    if matrix := next((n for n in groups if n in shapes and shapes[n].columns), None):
+        raise document.error(
+            "random", f'"{matrix}" is a matrix. Numbers and vectors can be random.'
+        )
+
+    functions = {name for name, parameters in heads.values() if parameters}
+    functions |= {name for name, value in imported if hasattr(value, "signature")}
+    matrices = {*shapes, *(name for name, value in imported if isinstance(value, Matrix))}
+    reader, definitions = _Reader(functions, matrices), {}
+    for key, (name, parameters) in heads.items():
+        definitions[name] = Definition(parameters, body := reader.expression(define, key))
+        # In LaTeX a prime on such a name is a transpose, which does a number no harm.
+        if any(isinstance(node, Name) and node.name in matrices for node in walk(body.tree)):
+            matrices.add(name)
+    return Declarations(methods, groups, shapes, indices, samples, definitions), reader
+
+
+def read_claims(document: Section, source: str) -> list[Claim]:
+    entries = document.sections("claim")
+    if not entries:
+        return []
+    if len(entries) > MAX_CLAIMS:
+        raise document.error("claim", f"a file holds at most {MAX_CLAIMS:,} claims. Split it.")
+    declarations, reader = _declarations(document)
+    shared = reader.assumptions(document)
+    claims: dict[str, Claim] = {}
+    for number, entry in enumerate(entries, 1):
+        entry.allow("id", "says", "latex", "assume", "certificate", "expect", "note")
+        if ("says" in entry) == ("latex" in entry):
+            raise entry.error("", "give the claim once, under says or under latex.")
+        if (name := entry.text("id", f"claim-{number}")) in claims:
+            raise entry.error("id", f'"{name}" is the id of an earlier claim.')
+        key = "says" if "says" in entry else "latex"
+        claims[name] = Claim(
+            name,
+            source,
+            entry.text(key),
+            reader.relation(entry.text(key), entry.place(key), latex=key == "latex"),
+            entry.place(key),
+            declarations,
+            shared + reader.assumptions(entry),
+            reader.expression(entry, "certificate") if "certificate" in entry else None,
+            cast(ClaimVerdict, entry.choice("expect", get_args(ClaimVerdict), "proved")),
+            entry.text("note", ""),
+        )
+    return list(claims.values())

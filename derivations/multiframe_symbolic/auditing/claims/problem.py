@@ -1,0 +1,177 @@
+"""One relation to be judged, with all that may be taken for granted."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, Literal
+
+import sympy
+
+from multiframe_symbolic.algebra.designs import Expect
+from multiframe_symbolic.algebra.matrices import Form, Matrix, Value, Word
+from multiframe_symbolic.algebra.sums import Binder, Total
+
+Relation = Literal["=", "!=", ">", ">="]
+"""Of a value to zero."""
+Property = Literal["whole", "defined", "invertible", "positive-definite", "positive-semidefinite"]
+"""A whole number is 1 or more."""
+
+ORIENTED: dict[str, tuple[int, Relation]] = {
+    "=": (1, "="),
+    "!=": (1, "!="),
+    ">": (1, ">"),
+    ">=": (1, ">="),
+    "<": (-1, ">"),
+    "<=": (-1, ">="),
+}
+
+
+@dataclass(frozen=True)
+class Condition:
+    """Holds for every value of its binders."""
+
+    value: Value
+    kind: Relation | Property
+    binders: tuple[Binder, ...] = ()
+
+    def under(self, *binders: Binder) -> "Condition":
+        """The condition for all values of outer indices. No range is empty, so idle ones go."""
+        condition = self
+        for binder in reversed(binders):
+            scalars = [*scalars_of(condition.value), *(size for _, size in condition.binders)]
+            if any(binder.index in scalar.free_symbols for scalar in scalars):
+                condition = replace(condition, binders=(binder, *condition.binders))
+        return condition
+
+    def __str__(self) -> str:
+        if self.kind in ("=", "!=", ">", ">="):
+            return f"{text(self.value)} {self.kind} 0"
+        return f"{text(self.value)} is " + (
+            "a whole number >= 1" if self.kind == "whole" else self.kind
+        )
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A condition on one scalar, with no index left to run."""
+
+    value: sympy.Expr
+    relation: Relation
+
+
+@dataclass(frozen=True)
+class Gram:
+    """A symmetric matrix of scalars that is positive semidefinite, or if `strict` definite."""
+
+    rows: tuple[tuple[sympy.Expr, ...], ...]
+    strict: bool = False
+
+    @property
+    def entries(self) -> list[sympy.Expr]:
+        return [entry for row in self.rows for entry in row]
+
+    def changed(self, change: Callable[[sympy.Expr], sympy.Expr]) -> "Gram":
+        return Gram(tuple(tuple(map(change, row)) for row in self.rows), self.strict)
+
+
+@dataclass(frozen=True)
+class Square:
+    """A value that cannot be negative, for a reason that a reader can see."""
+
+    value: sympy.Expr
+    written: str
+    lemma: str
+    form: tuple[Matrix, str] | None = None
+    """For x'*A*x: the matrix A, and x as written."""
+    needs: tuple[Condition, ...] = ()
+    """Where it is defined, beyond where the claim is."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """left − right stands in `relation` to zero, for every value of the binders."""
+
+    left: Value
+    right: Value
+    sign: int
+    """-1 where the claim says < or <=, which turns the difference round."""
+    relation: Relation
+    binders: tuple[Binder, ...]
+    assumptions: tuple[Condition, ...]
+    defined: tuple[Condition, ...]
+    """Where both sides have a value."""
+    squares: tuple[Square, ...] = ()
+
+    @property
+    def conditions(self) -> tuple[Condition, ...]:
+        return self.assumptions + self.defined
+
+
+def scalars_of(value: Value) -> list[sympy.Expr]:
+    return [c for _, c in value.terms] if isinstance(value, Matrix) else [value]
+
+
+def words_of(value: Value) -> list[Word]:
+    forms = {form for scalar in scalars_of(value) for form in scalar.atoms(Form)}
+    own = [word for word, _ in value.terms] if isinstance(value, Matrix) else []
+    return own + [form.word for form in sorted(forms, key=str)]
+
+
+def text(value: Any) -> str:
+    """A value in the notation of claims."""
+    shown = value.shown() if isinstance(value, Matrix) else value
+    named = {index: sympy.Symbol(index.name) for index in shown.atoms(sympy.Dummy)}
+    spelled = str(shown.xreplace(named)).replace("**", "^").replace("KroneckerDelta(", "delta(")
+    return spelled.replace("Abs(", "abs(").replace("Min(", "min(").replace("Max(", "max(")
+
+
+def power_conditions(base: sympy.Expr, exponent: sympy.Expr) -> Iterator[Condition]:
+    if exponent.is_Rational and exponent < 0:
+        yield Condition(base, "!=")
+    if exponent.is_Rational and not exponent.is_Integer:
+        yield Condition(base, ">=")
+
+
+def where_defined(value: Value) -> Iterator[Condition]:
+    """What a value needs in order to exist, as far as its form shows."""
+    for letter in (letter for word in words_of(value) for letter in word):
+        yield from (Condition(size, "whole") for size in (letter.rows, letter.columns))
+        if letter.role == "inverse":
+            yield Condition(letter.of[0], "invertible")
+            yield from where_defined(letter.of[0])
+    for scalar in scalars_of(value):
+        yield from _scalar_conditions(scalar)
+
+
+def _scalar_conditions(part: sympy.Expr) -> Iterator[Condition]:
+    if isinstance(part, Total):
+        yield Condition(part.binder.size, "whole")
+        yield from (inner.under(part.binder) for inner in _scalar_conditions(part.body))
+        return
+    if isinstance(part, Expect):
+        yield Condition(part, "defined")
+        return
+    if part.is_Pow:
+        yield from power_conditions(*part.args)
+    elif isinstance(part, sympy.log | sympy.sign):
+        yield Condition(part.args[0], ">" if isinstance(part, sympy.log) else "!=")
+    for argument in part.args:
+        yield from _scalar_conditions(argument)
+
+
+def determinant(rows: Sequence[Sequence[sympy.Expr]]) -> sympy.Expr:
+    """By minors, with nothing multiplied out."""
+
+    @cache
+    def minor(columns: tuple[int, ...]) -> sympy.Expr:
+        if not columns:
+            return sympy.S.One
+        row = rows[len(rows) - len(columns)]
+        return sympy.Add(
+            *(
+                (-1) ** n * row[c] * minor(columns[:n] + columns[n + 1 :])
+                for n, c in enumerate(columns)
+            )
+        )
+
+    return minor(tuple(range(len(rows))))

@@ -1,0 +1,270 @@
+"""Proofs for every size."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy
+
+from multiframe_symbolic.algebra.calculus import depends_on, substitute
+from multiframe_symbolic.algebra.covariance import Moment
+from multiframe_symbolic.algebra.designs import Expect, by_moments
+from multiframe_symbolic.algebra.errors import OutOfReachError, UndefinedError
+from multiframe_symbolic.algebra.matrices import (
+    Entries,
+    Matrix,
+    Value,
+    inverse,
+    is_semidefinite,
+    product,
+)
+from multiframe_symbolic.algebra.sum_forms import Expander, Term, inner_products_as_sums, is_open
+from multiframe_symbolic.algebra.sum_identities import remainder
+from multiframe_symbolic.algebra.sums import Binder, Total, matches, renamed
+from multiframe_symbolic.auditing.claims.grams import covariance_matrices, inner_products
+from multiframe_symbolic.auditing.claims.problem import (
+    Condition,
+    Constraint,
+    Problem,
+    Square,
+    scalars_of,
+    text,
+    words_of,
+)
+from multiframe_symbolic.auditing.claims.reasoner import Reasoner
+from multiframe_symbolic.auditing.claims.scalar_proofs import Proof, prove_scalar
+
+_BILINEAR = "Expand means and covariances: they are linear, and groups are independent."
+_MATRICES = "Bring products of matrices to a normal form that holds for every size."
+_MOMENTS = "Take means over all samples from the moments of the sample indicators."
+_SUMS = "Multiply the sums out and split off their diagonals. For every size, "
+
+
+def _scalar_form(value: sympy.Expr, binders: Sequence[Binder]) -> sympy.Expr:
+    expander = Expander(binders)
+    closed = expander.collapse(by_moments(value))
+    if expander.moved_a_pole:
+        raise OutOfReachError("a denominator that holds a delta may vanish on the diagonal")
+    return closed
+
+
+class _Context:
+    """The conditions of a problem, as constraints on whichever indices are at hand."""
+
+    def __init__(self, conditions: Sequence[Condition], binders: Sequence[Binder]) -> None:
+        self.conditions, self.binders = conditions, tuple(binders)
+        self._reasoners: dict[tuple[Binder, ...], Reasoner] = {}
+
+    def constraints(self, inner: Sequence[Binder] = ()) -> Iterator[Constraint]:
+        at_hand = (*self.binders, *inner)
+        for condition in self.conditions:
+            value, kind = condition.value, condition.kind
+            if isinstance(value, Matrix) or kind not in ("=", "!=", ">", ">=", "whole"):
+                continue
+            for names in matches(condition.binders, at_hand):
+                # Leaving a condition out can lose a proof, but never make a false one.
+                with suppress(OutOfReachError):
+                    scalar = _scalar_form(renamed(value, names) if names else value, at_hand)
+                    yield (
+                        Constraint(scalar - 1, ">=")
+                        if kind == "whole"
+                        else Constraint(scalar, kind)
+                    )  # type: ignore[arg-type]
+
+    def reasoner(self, *goals: sympy.Expr, extra: Sequence[Constraint] = ()) -> Reasoner:
+        constraints = [*self.constraints(), *extra]
+        values = [*goals, *(constraint.value for constraint in constraints)]
+        definite = [
+            c.value for c in self.conditions if c.kind == "positive-definite" and not c.binders
+        ]
+        symmetric = [matrix for matrix in definite if matrix == matrix.T]
+        return Reasoner(
+            constraints, covariance_matrices(values) + inner_products(values, symmetric)
+        )
+
+    def inside(self, term: Term) -> Reasoner:
+        if term.binders not in self._reasoners:
+            self._reasoners[term.binders] = Reasoner(self.constraints(term.binders))
+        return self._reasoners[term.binders]
+
+    def has_no_pole(self, term: Term) -> bool:
+        reasoner = self.inside(term)
+        return reasoner.by_factors(reasoner.tidy(term.body).as_numer_denom()[1], "!=")
+
+    def is_invertible(self, matrix: Matrix) -> bool:
+        kinds = ("invertible", "positive-definite")
+        known = [c.value for c in self.conditions if c.kind in kinds and not c.binders]
+        return not any(word for word, _ in matrix.terms) or any(
+            other == matrix or words_of(inverse(other)) == words_of(inverse(matrix)) != []
+            for other in known
+            if all(c.is_Rational for c in scalars_of(matrix))
+        )
+
+    def grants(self, condition: Condition) -> bool:
+        if condition in self.conditions:
+            return True
+        if condition.binders:
+            return False
+        if isinstance(condition.value, Matrix):
+            definite = condition.kind == "invertible" or is_semidefinite(condition.value)
+            return definite and self.is_invertible(condition.value)
+        if condition.kind == "whole" or condition.kind not in ("!=", ">", ">="):
+            return bool(condition.value.is_Integer and condition.value > 0)
+        value = _scalar_form(condition.value, self.binders)
+        return self.reasoner(value).by_factors(value, condition.kind)  # type: ignore[arg-type]
+
+
+def _by_sums(context: _Context, value: sympy.Expr, problem: Problem) -> Proof | None:
+    if problem.relation not in ("=", ">="):
+        return None
+    for keep_denominators in (True, False):
+        left = remainder(
+            value,
+            context.binders,
+            lambda term: context.inside(term).is_zero(term.body),
+            context.has_no_pole,
+            keep_denominators,
+        )
+        if not left:
+            return Proof((_SUMS + "the terms under each multiple sum cancel.",))
+        if problem.relation == ">=" and all(
+            context.inside(t).by_factors(t.body, ">=") for t in left
+        ):
+            bodies = "; ".join(text(context.inside(term).tidy(term.body)) for term in left)
+            return Proof((_SUMS + f"what is left are sums of terms that are >= 0: {bodies}.",))
+        if not any(part.is_Pow and is_open(part) for part in sympy.preorder_traversal(value)):
+            break
+    return None
+
+
+def _nonnegative_sums(context: _Context, value: sympy.Expr) -> Iterator[Constraint]:
+    for part in sorted(value.atoms(Total), key=str):
+        if part.atoms(sympy.Dummy) & part.free_symbols <= {b.index for b in context.binders}:
+            binders, body = [], part
+            while isinstance(body, Total):
+                binder, body = body.opened()
+                binders.append(binder)
+            term = Term(tuple(binders), _scalar_form(body, (*context.binders, *binders)))
+            for relation in (">", ">="):
+                if context.inside(term).by_factors(term.body, relation):
+                    yield Constraint(_scalar_form(part, context.binders), relation)
+                    break
+
+
+def _usable(context: _Context, squares: Sequence[Square]) -> Iterator[Square]:
+    for square in squares:
+        with suppress(OutOfReachError):
+            if all(map(context.grants, square.needs)):
+                form = (
+                    square.form if square.form and context.is_invertible(square.form[0]) else None
+                )
+                yield replace(square, value=_scalar_form(square.value, context.binders), form=form)
+
+
+def _by_cases(context: _Context, value: sympy.Expr, problem: Problem) -> Proof | None:
+    """Two free indices are either the same or not."""
+    free = {binder.index for binder in context.binders}
+    deltas = sorted((d for d in value.atoms(sympy.KroneckerDelta) if set(d.args) <= free), key=str)
+    if not deltas:
+        return _prove_scalar(context, value, problem)
+    delta, (first, second) = (
+        deltas[0],
+        sorted(deltas[0].args, key=[b.index for b in context.binders].index),
+    )
+    proof = Proof(
+        (f"Take the cases {first.name} = {second.name} and {first.name} != {second.name}.",)
+    )
+    for change in ({second: first}, {delta: sympy.S.Zero}):
+        binders = [
+            Binder(i, size.xreplace(change)) for i, size in context.binders if i not in change
+        ]
+        # Squares speak of both indices, and are not carried into a case.
+        part = _by_cases(
+            _Context(context.conditions, binders),
+            value.xreplace(change),
+            replace(problem, squares=()),
+        )
+        if part is None:
+            return None
+        proof += part
+    return proof
+
+
+def _prove_scalar(context: _Context, value: sympy.Expr, problem: Problem) -> Proof | None:
+    extra: list[Constraint] = []
+    if is_open(value):
+        with suppress(OutOfReachError):
+            if proof := _by_sums(context, value, problem):
+                return proof
+        extra = [] if problem.relation == "=" else list(_nonnegative_sums(context, value))
+        value = _scalar_form(value, context.binders)
+    squares = list(_usable(context, problem.squares))
+    reasoner = context.reasoner(value, *(square.value for square in squares), extra=extra)
+    # An identity in sums or matrices that algebra leaves open is not one that the solver can close.
+    solver = (
+        problem.relation != "="
+        or not (value.has(Total) or words_of(value))
+        or bool(reasoner.solved)
+    )
+    return prove_scalar(reasoner, value, problem.relation, squares, solver)
+
+
+def _with_vectors_solved(value: Value, conditions: Sequence[Condition]) -> Value:
+    """Use each assumed equation that gives one vector in terms of the others."""
+    equations = [
+        c.value
+        for c in conditions
+        if isinstance(c.value, Matrix) and c.kind == "=" and not c.binders
+    ]
+    while equations:
+        equation = equations.pop()
+        for word, number in equation.terms:
+            if (
+                len(word) == 1
+                and word[0].columns == 1
+                and number.is_Rational
+                and word[0].role in ("free", "mean")
+            ):
+                solution = product(word) - equation * (1 / number)
+                if not word[0].transposed and not depends_on(solution, word[0]):
+                    with suppress(OutOfReachError):
+                        value, *equations = (
+                            substitute(v, word[0], solution) for v in (value, *equations)
+                        )
+                    break
+    return value
+
+
+def prove(problem: Problem) -> Proof | None:
+    """Raises `OutOfReachError` where it can say why there is no proof."""
+    sides = [scalar for side in (problem.left, problem.right) for scalar in scalars_of(side)]
+    words = words_of(problem.left) + words_of(problem.right)
+    opening = (
+        (
+            _BILINEAR,
+            any(s.has(Moment) for s in sides)
+            or any(a.role == "covariance" for w in words for a in w),
+        ),
+        (_MATRICES, bool(words)),
+        (_MOMENTS, any(side.has(Expect) for side in sides)),
+    )
+    proof = Proof(tuple(step for step, applies in opening if applies))
+    difference = _with_vectors_solved(
+        (problem.left - problem.right) * problem.sign, problem.conditions
+    )
+    context = _Context(problem.conditions, problem.binders)
+    for value in scalars_of(difference) or [sympy.S.Zero]:
+        value = by_moments(inner_products_as_sums(value) if value.has(Entries) else value)
+        if (part := _by_cases(context, value, problem)) is None:
+            return None
+        proof += part
+    return proof
+
+
+def is_contradictory(conditions: Sequence[Condition]) -> bool:
+    """Whether it is shown that the conditions cannot all hold, whatever the sizes."""
+    binders = dict.fromkeys(binder for condition in conditions for binder in condition.binders)
+    try:
+        return _Context(conditions, list(binders)).reasoner().is_contradictory()
+    except UndefinedError:
+        return True

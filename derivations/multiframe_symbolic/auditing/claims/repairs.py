@@ -1,0 +1,46 @@
+"""The one edit that makes a refuted claim provable, where there is one."""
+
+import time
+from itertools import islice
+
+from multiframe.errors import InputError
+from multiframe_symbolic.algebra.errors import OutOfReachError
+from multiframe_symbolic.auditing.claims.document import Claim
+from multiframe_symbolic.auditing.claims.judge import judge_problem
+from multiframe_symbolic.auditing.claims.statement import assumptions_of, links, problem_of
+from multiframe_symbolic.auditing.claims.typos import names_in
+from multiframe_symbolic.language.edits import single_edits
+from multiframe_symbolic.language.printer import to_text
+from multiframe_symbolic.language.tree import Chain
+
+MAX_EDITS = 1_000
+
+
+def edits_of(claim: Claim) -> list[Chain]:
+    names = dict.fromkeys([*names_in([claim.chain]), *claim.declarations.names])
+    return list(islice(single_edits(claim.chain, list(names)), MAX_EDITS))
+
+
+def suggestion(claim: Claim, seconds: float) -> str | None:
+    deadline = time.monotonic() + seconds
+    assumptions, proved = assumptions_of(claim), dict[Chain, bool]()
+
+    def holds(link: Chain) -> bool:
+        if link not in proved:
+            try:
+                problem = problem_of(claim, link, assumptions)
+                # An edit that only copies one side onto the other, or wipes both out, mends nothing.
+                empty = link.sides[0] == link.sides[1] or problem.left == problem.right == 0
+                proved[link] = (
+                    not empty and judge_problem(problem, "", thorough=False).verdict == "proved"
+                )
+            except (InputError, OutOfReachError):
+                proved[link] = False
+        return proved[link]
+
+    for edited in edits_of(claim):
+        if time.monotonic() > deadline:
+            break
+        if all(map(holds, sorted(links(edited), key=lambda link: link not in proved))):
+            return to_text(edited)
+    return None

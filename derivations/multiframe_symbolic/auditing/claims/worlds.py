@@ -1,0 +1,377 @@
+"""A problem at small sizes: sums written out, matrices by entry, and every sample enumerated.
+
+Nothing here uses the rules that prove a claim for every size.
+"""
+
+import itertools
+import math
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import sympy
+
+from multiframe_symbolic.algebra.covariance import Random, covariance, mean, random_symbol
+from multiframe_symbolic.algebra.designs import Design, Expect, design_of
+from multiframe_symbolic.algebra.errors import OutOfReachError, UndefinedError
+from multiframe_symbolic.algebra.matrices import Entries, Form, Letter, Matrix, Value, Word
+from multiframe_symbolic.algebra.sums import Binder, Total
+from multiframe_symbolic.algebra.tagged import Tagged
+from multiframe_symbolic.auditing.claims.grams import covariance_matrices
+from multiframe_symbolic.auditing.claims.problem import (
+    Condition,
+    Constraint,
+    Gram,
+    Problem,
+    Relation,
+    determinant,
+)
+from multiframe_symbolic.auditing.claims.reasoner import ALLOWED
+
+MAX_SAMPLES = 300
+MAX_ORDER = 6
+"""Of a matrix."""
+_MOST_TERMS = 4_000
+_ATTEMPTS = 30
+_REDRAWS = 120
+
+Indices = dict[sympy.Expr, sympy.Expr]
+Rows = list[list[sympy.Expr]]
+
+
+class TooLargeError(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Goal:
+    where: dict[str, str]
+    """The values of the free indices, and the entry of a matrix."""
+    left: sympy.Expr
+    right: sympy.Expr
+
+
+@dataclass(frozen=True)
+class Ground:
+    """A problem in plain real unknowns."""
+
+    sizes: dict[str, int]
+    goals: list[Goal]
+    sign: int
+    relation: Relation
+    constraints: list[Constraint]
+    grams: list[Gram]
+    must_exist: list[sympy.Expr]
+    samples: int
+    """The most that one mean was taken over."""
+    one_sample: bool
+    """Indicators stand outside a mean, and were given the values of just one sample."""
+
+
+class _Indicator(Tagged):
+    design: Design
+    unit: tuple[sympy.Expr, ...]
+
+
+class World:
+    def __init__(self, wholes: set[sympy.Expr], seed: int) -> None:
+        self._wholes, self._seed = wholes, seed
+        self.random = random.Random(seed)
+        self.sizes: dict[sympy.Expr, int] = {}
+        self.touched: dict[sympy.Expr, None] = {}
+        self.samples = 0
+        self._terms = 0
+        self._known: dict[object, sympy.Expr] = {}
+
+    def redraw(self, size: sympy.Expr, most: int) -> None:
+        self.sizes[size] = self.random.randint(1, most)
+        self._terms = 0
+
+    def forget(self) -> None:
+        """Start again to note which sizes are touched."""
+        self.touched.clear()
+        self._known.clear()
+
+    def _size(self, key: sympy.Expr) -> sympy.Expr:
+        if key not in self.sizes:
+            uniform = (2, 1, 3)
+            drawn = self.random.randint(1, 2 + self._seed % 2)
+            self.sizes[key] = uniform[self._seed] if self._seed < len(uniform) else drawn
+        self.touched[key] = None
+        return sympy.Integer(self.sizes[key])
+
+    def count(self, size: sympy.Expr, indices: Indices) -> int:
+        value = self.scalar(size, indices)
+        if not value.is_Integer:
+            raise OutOfReachError(f"the size {size} is not a plain name")
+        return int(value)
+
+    def assignments(self, binders: Sequence[Binder], indices: Indices) -> Iterator[Indices]:
+        if not binders:
+            yield indices
+            return
+        index, size = binders[0]
+        for n in range(1, self.count(size, indices) + 1):
+            self._terms += 1
+            if self._terms > _MOST_TERMS:
+                raise TooLargeError
+            yield from self.assignments(binders[1:], indices | {index: sympy.Integer(n)})
+
+    def scalar(self, part: sympy.Expr, indices: Indices) -> sympy.Expr:
+        if part in indices:
+            return indices[part]
+        if part in self._wholes:
+            return self._size(part)
+        if part.is_Indexed:
+            return self._element(part, tuple(self.scalar(i, indices) for i in part.indices))
+        if not part.args and not isinstance(part, Form):
+            return part
+        if not isinstance(part, Total | Expect | Form):
+            parts = [self.scalar(argument, indices) for argument in part.args]
+            if part.is_Pow and parts[0] == 0 and parts[1].is_negative:
+                raise UndefinedError
+            unevaluated = {"evaluate": False} if isinstance(part, sympy.Min | sympy.Max) else {}
+            return part.func(*parts, **unevaluated)
+        held = part.free_symbols | getattr(part, "inside", set())
+        key = (part, frozenset(item for item in indices.items() if item[0] in held))
+        if key not in self._known:
+            self._known[key] = self._compound(part, indices)
+        return self._known[key]
+
+    def _compound(self, part: sympy.Expr, indices: Indices) -> sympy.Expr:
+        if isinstance(part, Form):
+            return self._word(part.word, indices)[0][0]
+        if isinstance(part, Total):
+            return sympy.Add(
+                *(self.scalar(part.body, at) for at in self.assignments([part.binder], indices))
+            )
+        body = self.scalar(part.args[0], indices)
+        samples = list(self.all_samples(body.atoms(_Indicator)))
+        self.samples = max(self.samples, len(samples))
+        return sympy.Add(*(chance * _in_sample(body, drawn, {}) for chance, drawn in samples))
+
+    def _element(self, part: sympy.Expr, at: tuple[sympy.Expr, ...]) -> sympy.Expr:
+        label = part.base.label
+        if design := design_of(part):
+            return _indicator(design, at)
+        if isinstance(label, Entries):
+            entries = self._letter(label.letter, {})
+            if at[0] > len(entries):
+                raise UndefinedError
+            return entries[at[0] - 1][0]
+        if part.base in self._wholes:
+            return self._size(part.base[at])
+        return sympy.Symbol(str(part.base[at]), real=True)
+
+    def all_samples(self, indicators: set[sympy.Expr]) -> Iterator[tuple[sympy.Expr, Indices]]:
+        """Each way to draw the strata that these indicators lie in, with its probability."""
+        strata = {}
+        for indicator in sorted(indicators, key=str):
+            design, unit = indicator.design, indicator.unit
+            fixed = range(len(unit)) if design.size is None else design.strata
+            strata[design, tuple((n, unit[n]) for n in fixed)] = unit
+        draws = [self._draws(design, dict(fixed), unit) for (design, fixed), unit in strata.items()]
+        if math.prod(map(len, draws)) > MAX_SAMPLES:
+            raise TooLargeError
+        for sample in itertools.product(*draws):
+            drawn = {key: value for _, part in sample for key, value in part.items()}
+            if not indicators <= drawn.keys():
+                raise UndefinedError
+            yield sympy.Mul(*(chance for chance, _ in sample)), drawn
+
+    def _draws(
+        self, design: Design, fixed: dict[int, sympy.Expr], unit: tuple[sympy.Expr, ...]
+    ) -> list[tuple[sympy.Expr, Indices]]:
+        at = {design.unit[n].index: value for n, value in fixed.items()}
+        if design.size is None:
+            chance, only = self.scalar(design.probability, at), _indicator(design, unit)
+            return [(chance, {only: sympy.S.One}), (1 - chance, {only: sympy.S.Zero})]
+        within = [binder for n, binder in enumerate(design.unit) if n not in fixed]
+        units = [
+            _indicator(design, tuple(indices[index] for index, _ in design.unit))
+            for indices in self.assignments(within, at)
+        ]
+        size = self.count(design.size, at)
+        if (ways := math.comb(len(units), size)) > MAX_SAMPLES:
+            raise TooLargeError
+        return [
+            (sympy.Rational(1, ways), {one: sympy.Integer(one in drawn) for one in units})
+            for drawn in itertools.combinations(units, size)
+        ]
+
+    def entries(self, value: Value, indices: Indices) -> Rows:
+        if not isinstance(value, Matrix):
+            return [[self.scalar(value, indices)]]
+        rows, columns = self._order(value.rows), self._order(value.columns)
+        parts = [
+            (self._word(w, indices) if w else None, self.scalar(c, indices)) for w, c in value.terms
+        ]
+        return [
+            [
+                sympy.Add(*(c * (m[i][j] if m else int(i == j)) for m, c in parts))
+                for j in range(columns)
+            ]
+            for i in range(rows)
+        ]
+
+    def _order(self, size: sympy.Expr) -> int:
+        if (order := self.count(size, {})) > MAX_ORDER:
+            raise TooLargeError
+        return order
+
+    def _word(self, word: Word, indices: Indices) -> Rows:
+        result = self._letter(word[0], indices)
+        for letter in word[1:]:
+            columns = list(zip(*self._letter(letter, indices), strict=True))
+            result = [
+                [sympy.Add(*map(sympy.Mul, row, column)) for column in columns] for row in result
+            ]
+        return result
+
+    def _letter(self, letter: Letter | Random, indices: Indices) -> Rows:
+        if isinstance(letter, Random):
+            return [[letter]]
+        if letter.transposed:
+            return [list(row) for row in zip(*self._letter(letter.T, indices), strict=True)]
+        if letter.role == "inverse":
+            return _inverse(self.entries(letter.of[0], indices))
+        if letter.role in ("mean", "covariance"):
+            first, *second = ([row[0] for row in self._letter(of, indices)] for of in letter.of)
+            return [[covariance(a, b) for b in second[0]] if second else [mean(a)] for a in first]
+        rows, columns = (range(1, self._order(size) + 1) for size in (letter.rows, letter.columns))
+        return [[_entry(letter, i, j) for j in columns] for i in rows]
+
+
+def _indicator(design: Design, unit: tuple[sympy.Expr, ...]) -> sympy.Expr:
+    symbol = _Indicator.make(f"{design.name}[{', '.join(map(str, unit))}]", repr(design), "")
+    symbol.design, symbol.unit = design, unit
+    return symbol
+
+
+def _in_sample(part: sympy.Expr, drawn: Indices, known: Indices) -> sympy.Expr:
+    if not part.args:
+        return drawn.get(part, part)
+    if part not in known:
+        parts = tuple(_in_sample(argument, drawn, known) for argument in part.args)
+        if part.is_Pow and parts[0] == 0 and parts[1].is_negative:
+            raise UndefinedError
+        known[part] = part if parts == part.args else part.func(*parts)
+    return known[part]
+
+
+def _entry(letter: Letter, row: int, column: int) -> sympy.Expr:
+    if letter.role == "ones":
+        return sympy.S.One
+    place = [row] if letter.columns == 1 else [row, column]
+    name = f"{letter.name}{place if letter.kind == 'general' else sorted(place)}"
+    return random_symbol(name, letter.group) if letter.group else sympy.Symbol(name, real=True)
+
+
+def _inverse(rows: Rows) -> Rows:
+    def cofactor(i: int, j: int) -> sympy.Expr:
+        return (-1) ** (i + j) * determinant([r[:j] + r[j + 1 :] for r in rows[:i] + rows[i + 1 :]])
+
+    if (whole := determinant(rows)) == 0:
+        raise UndefinedError
+    return [[cofactor(j, i) / whole for j in range(len(rows))] for i in range(len(rows))]
+
+
+def _size_key(value: sympy.Expr) -> sympy.Expr:
+    return value.base if value.is_Indexed else value
+
+
+def _only_sizes(part: sympy.Expr, wholes: set[sympy.Expr]) -> bool:
+    if part.is_Indexed or part.is_Symbol:
+        return _size_key(part) in wholes or isinstance(part, sympy.Dummy)
+    return not isinstance(part, Expect) and all(_only_sizes(a, wholes) for a in part.args)
+
+
+def _broken(world: World, conditions: list[Condition]) -> list[sympy.Expr] | None:
+    """The sizes in the first condition that fails."""
+    for condition in conditions:
+        for indices in world.assignments(condition.binders, {}):
+            world.forget()
+            try:
+                value = world.scalar(condition.value, indices)
+            except UndefinedError:
+                return list(world.touched)
+            if value.is_Rational and sympy.sign(value) not in ALLOWED[condition.kind]:  # type: ignore[index]
+                return list(world.touched) or list(world.sizes)
+    return None
+
+
+def worlds(problem: Problem) -> Iterator[World]:
+    """Different small sizes that meet the conditions on sizes; one world if there are no sizes."""
+    sizes = [c.value for c in problem.conditions if c.kind == "whole"]
+    wholes = {_size_key(size) for size in sizes if size.is_Symbol or size.is_Indexed}
+    on_sizes = [
+        c
+        for c in problem.conditions
+        if c.kind in ALLOWED and not isinstance(c.value, Matrix) and _only_sizes(c.value, wholes)
+    ]
+    for seed in range(_ATTEMPTS if wholes else 1):
+        world = World(wholes, seed)
+        try:
+            for redraw in range(_REDRAWS):
+                if not (suspects := _broken(world, on_sizes)):
+                    world.forget()
+                    yield world
+                    break
+                world.redraw(world.random.choice(suspects), 3 + (redraw // 12) ** 2)
+        except TooLargeError:
+            continue
+
+
+def ground(problem: Problem, world: World) -> Ground:
+    """Raises `TooLargeError`, or `UndefinedError` where these sizes leave a side without value."""
+    constraints, grams, must_exist = [], [], []
+    for condition in problem.conditions:
+        for indices in world.assignments(condition.binders, {}):
+            rows, kind = world.entries(condition.value, indices), condition.kind
+            if kind == "invertible":
+                constraints.append(Constraint(determinant(rows), "!="))
+            elif kind in ("positive-definite", "positive-semidefinite"):
+                grams.append(Gram(tuple(map(tuple, rows)), kind == "positive-definite"))
+            elif kind == "whole":
+                if not rows[0][0].is_Integer or rows[0][0] < 1:
+                    raise OutOfReachError(f"the size {condition.value} is not a plain name")
+            elif kind == "defined":
+                must_exist.append(rows[0][0])
+            else:
+                constraints += (Constraint(entry, kind) for row in rows for entry in row)  # type: ignore[arg-type]
+    goals = []
+    for indices in world.assignments(problem.binders, {}):
+        left, right = world.entries(problem.left, indices), world.entries(problem.right, indices)
+        for i, j in itertools.product(range(len(left)), range(len(left[0]))):
+            where = {index.name: str(value) for index, value in indices.items()}
+            where |= {"entry": f"{i + 1}, {j + 1}"} if isinstance(problem.left, Matrix) else {}
+            goals.append(Goal(where, left[i][j], right[i][j]))
+
+    values = [
+        *(c.value for c in constraints),
+        *must_exist,
+        *(s for g in goals for s in (g.left, g.right)),
+    ]
+    shown = {str(size): world.sizes[size] for size in world.touched}
+    if bare := set().union(*(value.atoms(_Indicator) for value in values)):
+        if any(indicator.design.size is None for indicator in bare):
+            raise OutOfReachError("indicators of a Poisson sample stand outside a mean")
+        drawn = world.random.choice(list(world.all_samples(bare)))[1]
+        shown |= {indicator.name: int(value) for indicator, value in drawn.items()}
+        constraints = [Constraint(_in_sample(c.value, drawn, {}), c.relation) for c in constraints]
+        goals = [
+            Goal(g.where, *(_in_sample(s, drawn, {}) for s in (g.left, g.right))) for g in goals
+        ]
+        must_exist = [_in_sample(value, drawn, {}) for value in must_exist]
+    values += (entry for gram in grams for entry in gram.entries)
+    return Ground(
+        dict(sorted(shown.items())),
+        goals,
+        problem.sign,
+        problem.relation,
+        list(dict.fromkeys(constraints)),
+        covariance_matrices(values) + grams,
+        must_exist,
+        world.samples,
+        bool(bare),
+    )

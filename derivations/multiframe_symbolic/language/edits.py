@@ -1,0 +1,130 @@
+"""Every formula that is one small edit from another, the likeliest misprints first."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from multiframe_symbolic.language.tree import (
+    Binary,
+    Call,
+    Chain,
+    Element,
+    Name,
+    Node,
+    Number,
+    Summation,
+    Unary,
+)
+
+Edit = Callable[[Node], Iterator[Node]]
+
+_ONE, _TWO = Number("1"), Number("2")
+
+
+def _everywhere(node: Node, edit: Edit) -> Iterator[Node]:
+    """The edit at one place at a time, from the right, where a misprint is likelier to stand."""
+    match node:
+        case Chain(parts) | Call(_, parts) | Element(_, parts):
+            field = {Chain: "sides", Call: "arguments", Element: "indices"}[type(node)]
+            for n in reversed(range(len(parts))):
+                for new in _everywhere(parts[n], edit):
+                    yield replace(node, **{field: (*parts[:n], new, *parts[n + 1 :])})  # type: ignore[arg-type]
+        case Unary():
+            yield from (replace(node, operand=new) for new in _everywhere(node.operand, edit))
+        case Binary():
+            yield from (replace(node, right=new) for new in _everywhere(node.right, edit))
+            yield from (replace(node, left=new) for new in _everywhere(node.left, edit))
+        case Summation():
+            yield from (replace(node, body=new) for new in _everywhere(node.body, edit))
+    yield from edit(node)
+
+
+def _each_term(node: Node, change: Edit) -> Iterator[Node]:
+    """Change one side of a relation, or one term of a sum."""
+    match node:
+        case Binary("+" | "-", left, right):
+            yield from (replace(node, right=new) for new in change(right))
+            if not (isinstance(left, Binary) and left.operator in "+-"):
+                yield from (replace(node, left=new) for new in change(left))
+        case Chain(sides):
+            for n in reversed(range(len(sides))):
+                for new in change(sides[n]):
+                    yield replace(node, sides=(*sides[:n], new, *sides[n + 1 :]))
+
+
+def _sign(node: Node) -> Iterator[Node]:
+    match node:
+        case Binary("+" | "-" as operator):
+            yield replace(node, operator="+" if operator == "-" else "-")
+        case Unary("-", operand):
+            yield operand
+        case Chain():
+            yield from _each_term(node, lambda side: iter([Unary("-", side)]))
+
+
+def _number(node: Node) -> Iterator[Node]:
+    match node:
+        case Number(text) if text.isdigit():
+            yield from (Number(str(n)) for n in (int(text) + 1, int(text) - 1) if n > 0)
+        case (
+            Binary("^", base, Number()) | Binary("*", Number(), base) | Binary("/", base, Number())
+        ):
+            yield base
+        case Binary("*", base, Number()) | Call("sqrt", (base,)):
+            yield base
+
+
+def _factor(node: Node) -> Iterator[Node]:
+    def scaled(term: Node) -> Iterator[Node]:
+        yield _times(_TWO, term)
+        yield Binary("/", term, _TWO)
+
+    yield from _each_term(node, scaled)
+    match node:
+        case Binary("*" | "/" as operator, left, right):
+            yield replace(node, operator="*" if operator == "/" else "/")
+            yield from (left, right) if operator == "*" else (left,)
+        case Name() | Element() | Call():
+            yield Binary("^", node, _TWO)
+
+
+def _times(factor: Node, term: Node) -> Node:
+    if isinstance(term, Binary) and term.operator in "*/":
+        return replace(term, left=_times(factor, term.left))
+    return Binary("*", factor, term)
+
+
+def _off_by_one(node: Node) -> Iterator[Node]:
+    match node:
+        case Binary("+" | "-", left, Number()):
+            yield left
+        case Name() | Element():
+            yield from (Binary(operator, node, _ONE) for operator in "-+")
+
+
+def _relation(node: Node) -> Iterator[Node]:
+    swaps = {"<": ("<=", ">"), ">": (">=", "<"), "<=": (">=",), ">=": ("<=",)}
+    if isinstance(node, Chain):
+        for n, relation in enumerate(node.relations):
+            for new in swaps.get(relation, ()):
+                yield replace(node, relations=(*node.relations[:n], new, *node.relations[n + 1 :]))
+
+
+def single_edits(chain: Chain, names: Sequence[str]) -> Iterator[Chain]:
+    """Changes of a relation, a sign, a number, a symbol (to one of `names`), a factor or a power."""
+
+    def symbol(node: Node) -> Iterator[Node]:
+        if isinstance(node, Name | Element):
+            yield from (replace(node, name=name) for name in names if name != node.name)
+
+    def missing_factor(node: Node) -> Iterator[Node]:
+        for name in names:
+            yield from _each_term(
+                node, lambda t, n=Name(name): iter([_times(n, t), Binary("/", t, n)])
+            )  # type: ignore[misc]
+
+    seen = {chain}
+    for edit in (_relation, _sign, _number, symbol, _factor, _off_by_one, missing_factor):
+        for new in _everywhere(chain, edit):
+            if isinstance(new, Chain) and new not in seen:
+                seen.add(new)
+                yield new

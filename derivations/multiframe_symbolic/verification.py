@@ -1,0 +1,49 @@
+"""The audit of the shipped papers, and the check of every kernel."""
+
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from multiframe.console import Progress
+from multiframe.errors import InputError, suggestion
+from multiframe.settings import load_settings
+from multiframe_symbolic.auditing.audit import audit_documents, write_report
+from multiframe_symbolic.auditing.verdicts import AuditResult
+from multiframe_symbolic.methods import load_method, method_names
+
+PAPERS = Path(__file__).parent / "papers"
+
+# No shipped claim needs more than a few seconds. The room is for a slow or busy machine.
+_TIME_LIMIT = 300.0
+
+
+def paper_files(*papers: str) -> list[Path]:
+    """The audit files of the named papers, or of all. A paper's first author names it too."""
+    files = {path.parent.name: path for path in sorted(PAPERS.glob("*/audit.toml"))}
+    known = files | {name.partition("-")[0]: path for name, path in files.items()}
+    for paper in papers:
+        if paper.casefold() not in known:
+            raise InputError(f'there is no paper "{paper}". {suggestion(paper, files)}')
+    return list(dict.fromkeys(known[paper.casefold()] for paper in papers or files))
+
+
+def audit_papers(*papers: str, progress: bool = False) -> AuditResult:
+    documents = [load_settings(path, "paper") for path in paper_files(*papers)]
+    return audit_documents(documents, _TIME_LIMIT, progress)
+
+
+def verify(
+    *papers: str, report: str | PathLike[str] | None = None, progress: bool = False
+) -> AuditResult:
+    """Derive every method, judge the named papers (or all), and check the kernels against mpmath."""
+    from multiframe_symbolic.accuracy.checks import check_kernels
+
+    paper_files(*papers)
+    with Progress("derivations", len(method_names()), progress) as counter:
+        for name in method_names():
+            load_method(name)
+            counter.advance()
+    result = audit_papers(*papers, progress=progress)
+    result = replace(result, kernels=result.kernels + check_kernels())
+    write_report(result, report, "multiframe: the papers and the kernels")
+    return result
