@@ -96,8 +96,8 @@ def method() -> Method:
     )
     names = {
         **{total.name: total for total in TOTALS},
-        "y_hartley": ESTIMATOR,
-        "hartley_variance": derived.variance,
+        "y_hartley": sympy.Lambda(p, ESTIMATOR),
+        "hartley_variance": sympy.Lambda(p, derived.variance),
         "hartley_weight": p_opt,
         "hartley_minimum": best.minimum,
     }

@@ -23,17 +23,17 @@ SOURCE = "Bosecker and Ford (1976), Appendices E to I"
 
 k, p_common = sympy.symbols("k p_common", real=True)
 (y_nol,) = correlated("y_nol", group="area")
-y_ol, y_l, p = vector("y_ol", k, "area"), vector("y_l", k, "list"), vector("p", k)
+y_ol, y_l, p = vector("y_olh", k, "area"), vector("y_lh", k, "list"), vector("p_h", k)
 
 AREA = y_nol + ones(k).T * y_ol
 ESTIMATOR = AREA + p.T * (y_l - y_ol)
 
 _DESIGN = (
     "The area and list samples are independent.",
-    "y_ol and y_l hold the two frames' estimates for the k list strata, and have the same mean.",
-    "y_nol estimates the units off the list. p holds the weights on the list.",
+    "y_olh and y_lh hold the two frames' estimates for the k list strata, and have the same mean.",
+    "y_nol estimates the units off the list. p_h holds the weights on the list.",
 )
-_REGULAR = (*_DESIGN, "Var(y_l) + Var(y_ol) has an inverse, and so is positive definite.")
+_REGULAR = (*_DESIGN, "Var(y_lh) + Var(y_olh) has an inverse, and so is positive definite.")
 
 
 def method() -> Method:
@@ -43,7 +43,7 @@ def method() -> Method:
     best = minimize_vector(spread, p.letter)
     system, link, weights = variance(y_l - y_ol), covariance(y_ol - y_l, AREA), best.weights
     if (system * weights - link).terms:
-        raise DerivationError("the optimal weights do not solve Var(y_l − y_ol)·p = Cov")
+        raise DerivationError("the optimal weights do not solve Var(y_lh − y_olh)·p = Cov")
     by_parts = variance(AREA) - p.T * (2 * link - system * p)
     require_equal(spread, by_parts, "the variance in terms of A and c")
     require_equal(best.minimum, variance(AREA) - weights.T * link, "the first form")
@@ -58,8 +58,8 @@ def method() -> Method:
     c, d, p_opt = (sympy.MatrixSymbol(name, k, 1) for name in ("c", "d", "p_opt"))
     least, area = shown_variance("y_S"), shown_variance("y_A")
     notation = (
-        Step("A is the covariance matrix of y_l − y_ol.", system.shown()),
-        Step("c is the covariance of y_ol with the area estimate y_A.", link.shown()),
+        Step("A is the covariance matrix of y_lh − y_olh.", system.shown()),
+        Step("c is the covariance of y_olh with the area estimate y_A.", link.shown()),
     )
     results = (
         Result(
@@ -69,7 +69,7 @@ def method() -> Method:
             _DESIGN,
             (
                 Step("The estimator.", Eq(Symbol("y_S"), ESTIMATOR)),
-                Step("y_l − y_ol has mean zero, so it is unbiased for every p."),
+                Step("y_lh − y_olh has mean zero, so it is unbiased for every p_h."),
                 Step("Covariance is bilinear, and the two samples do not covary.", spread),
             ),
             "weighted_variance",
@@ -81,7 +81,7 @@ def method() -> Method:
             _REGULAR,
             (
                 *notation,
-                Step("Set the gradient by p to zero.", best.gradient.shown()),
+                Step("Set the gradient by p_h to zero.", best.gradient.shown()),
                 Step(
                     "The Hessian is positive definite, so this is the minimum.",
                     best.hessian.shown(),
@@ -108,7 +108,7 @@ def method() -> Method:
             _REGULAR,
             (
                 notation[0],
-                Step("Hartley's estimator has p = p_H·1, with p_H =", common.weights[p_common]),
+                Step("Hartley's estimator has p_h = p_H·1, with p_H =", common.weights[p_common]),
                 Step(
                     "With d = p_H·1 − p_opt, Var(y_H) − Var(y_S) reduces, for every k, to",
                     d.T * A * d,
@@ -120,9 +120,9 @@ def method() -> Method:
     )
     names = {
         "y_nol": y_nol,
-        "y_ol": y_ol,
-        "y_l": y_l,
-        "p": p,
+        "y_olh": y_ol,
+        "y_lh": y_l,
+        "p_h": p,
         "y_strata": ESTIMATOR,
         "strata_variance": spread,
         "strata_weights": weights,
@@ -146,13 +146,13 @@ def _kernels() -> tuple[AnyKernel, ...]:
     )
     base_argument = Argument(base, "The variance at zero weights: Var(y_A).", Role.VARIANCE)
     system = (
-        Argument(matrix, "A, the covariance matrix of y_l − y_ol.", Role.VARIANCE, ("k", "k")),
-        Argument(link, "c, the covariance of y_ol − y_l with y_A.", Role.COVARIANCE, ("k",)),
+        Argument(matrix, "A, the covariance matrix of y_lh − y_olh.", Role.VARIANCE, ("k", "k")),
+        Argument(link, "c, the covariance of y_olh − y_lh with y_A.", Role.COVARIANCE, ("k",)),
     )
     return (
         ArrayKernel(
             "optimal_weights",
-            "The weights p that give y_A + p'(y_l − y_ol) its least variance.",
+            "The weights p that give y_A + p'(y_lh − y_olh) its least variance.",
             SOURCE,
             system,
             (Solve(weights, matrix, link),),
@@ -171,7 +171,7 @@ def _kernels() -> tuple[AnyKernel, ...]:
         ),
         ArrayKernel(
             "weighted_variance",
-            "The variance of y_A + p'(y_l − y_ol) at any weights p.",
+            "The variance of y_A + p'(y_lh − y_olh) at any weights p.",
             SOURCE,
             (base_argument, *system, Argument(weights, "p.", Role.WEIGHT, ("k",))),
             (
