@@ -1,0 +1,120 @@
+"""One chunk of a table, grouped into cells, so that labels are judged once per cell."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+import numpy as np
+
+from multiframe.errors import InputError, listing
+from multiframe.estimation.codebook import MOST_GROUPS, NO_GROUP, Codebook, encode
+from multiframe.estimation.grouping import Codes, Flags, Floats, group_rows
+from multiframe.estimation.survey import Frame
+from multiframe.tables import Chunk, Labels
+
+
+def kept_rows(chunk: Chunk, where: Mapping[str, Sequence[str]]) -> tuple[Chunk, Codes | None]:
+    """The rows that `where` picks, and their positions unless it picks all."""
+    if not where:
+        return chunk, None
+    keep = np.ones(chunk.size, np.bool_)
+    for column, values in where.items():
+        labels = chunk.labels[column]
+        refuse(chunk, labels.codes < 0, column, "`where` cannot place a blank. Fill it in.")
+        keep &= labels.lookup(dict.fromkeys(values, 0)) == 0
+    rows = np.flatnonzero(keep)
+    kept = Chunk(
+        chunk.name,
+        np.asarray(chunk.rows)[rows],
+        {name: column[rows] for name, column in chunk.numbers.items()},
+        {name: Labels(col.codes[rows], col.distinct) for name, col in chunk.labels.items()},
+    )
+    return kept, rows
+
+
+def refuse(chunk: Chunk, bad: Flags, column: str, cause: str | Callable[[int], str]) -> None:
+    """Raise at the first bad row."""
+    if bad.any():
+        row = int(bad.argmax())
+        message = cause if isinstance(cause, str) else cause(row)
+        raise InputError(f"{chunk.place(row, column)}: {message}")
+
+
+def checked(chunk: Chunk, column: str, least: float, most: float, what: str) -> Floats:
+    """A column of numbers that must all be present and within bounds."""
+    values = chunk.numbers[column]
+    if not least <= values.min() <= values.max() <= most:
+        refuse(chunk, np.isnan(values), column, f"the value is missing. Expected {what}.")
+        outside = (values < least) | (values > most)
+        refuse(chunk, outside, column, lambda row: f"{values[row]:.15g} is not {what}.")
+    return values
+
+
+class Cells:
+    """Rows that agree in some labels and flags are one cell. With neither, each row is."""
+
+    def __init__(
+        self,
+        chunk: Chunk,
+        book: Codebook,
+        labels: Iterable[str] | None,
+        flags: Iterable[Flags] = (),
+    ) -> None:
+        self.chunk, self.book = chunk, book
+        if labels is None:
+            self.of_row = self.example = np.arange(chunk.size)
+        else:
+            columns = [*(chunk.labels[name].codes for name in labels), *flags]
+            self.of_row, self.example = group_rows(columns, chunk.size)
+        self.size = len(self.example)
+
+    def labels(self, column: str) -> Labels:
+        labels = self.chunk.labels[column]
+        return Labels(labels.codes[self.example], labels.distinct)
+
+    def refuse(self, bad: Flags, column: str, cause: Callable[[str], str] | str) -> None:
+        """Raise at the first row of a bad cell. A callable `cause` is given the label there."""
+        if bad.any():
+            labels = self.chunk.labels[column]
+
+            def message(row: int) -> str:
+                return cause if isinstance(cause, str) else cause(labels.texts[labels.codes[row]])
+
+            refuse(self.chunk, bad[self.of_row], column, message)
+
+    def strata(self, column: str, frame: Frame, known: dict[str, int], wanted: Flags) -> Codes:
+        """The strata of the wanted cells; -1 elsewhere, and where the column is blank."""
+        labels = self.labels(column)
+        labels = Labels(np.where(wanted, labels.codes, -1), labels.distinct)
+        codes = encode(labels, known, grow=frame.sizes is None)
+        self.refuse(
+            codes == -2,
+            column,
+            lambda label: (
+                f'stratum "{label}" is not in {frame.sizes_key} (known: {listing(known)}). '
+                "Add its size or correct the row."
+            ),
+        )
+        return codes
+
+    def units(self, column: str | None, what: str) -> Codes:
+        if column is None:
+            return np.full(self.size, -1)
+        codes = encode(self.labels(column), self.book.clusters)
+        self.refuse(codes < 0, column, f"the {what} is missing. Fill it in.")
+        return codes
+
+    def groups(self, column: str | None, allow_missing: bool) -> Codes:
+        if column is None:
+            return np.full(self.size, -1)
+        groups = self.book.groups
+        codes = encode(self.labels(column), groups)
+        if (codes < 0).any():
+            if not allow_missing:
+                way = "Fill it in, or pass --missing to report such rows as a group of their own."
+                self.refuse(codes < 0, column, f"the group is missing. {way}")
+            codes[codes < 0] = groups.setdefault(NO_GROUP, len(groups))
+        if len(groups) > MOST_GROUPS:
+            raise InputError(
+                f'{self.chunk.name}, column "{column}": more than {MOST_GROUPS:,} groups. '
+                "Group by a coarser column."
+            )
+        return codes

@@ -1,0 +1,124 @@
+"""`multiframe estimate`."""
+
+import argparse
+import os
+from pathlib import Path
+
+from multiframe.console import json_text, plain, printable, warn
+from multiframe.errors import InputError
+from multiframe.estimation.api import estimate, save_moments
+from multiframe.estimation.estimators.catalogue import NAMES
+from multiframe.estimation.final_weights import write_final_weights
+from multiframe.estimation.options import CHOICES
+from multiframe.estimation.results import Estimation
+from multiframe.estimation.survey import load_survey
+from multiframe.files import write_text
+from multiframe.tables import write_csv
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("survey", metavar="SURVEY.toml", type=Path)
+    add = parser.add_argument_group("what to estimate").add_argument
+    add(
+        "--variable", action="append", metavar="COLUMN", help="in place of the survey's; repeatable"
+    )
+    add("--statistic", choices=CHOICES["statistic"], help="of each variable (default: total)")
+    add("--ratio", action="append", metavar="Y/X", help="a ratio of two totals; repeatable")
+    add("--by", metavar="COLUMN", help="estimate each group of this column")
+
+    add = parser.add_argument_group("how").add_argument
+    add("--estimator", action="append", metavar="NAME", help=f"repeatable: {', '.join(NAMES)}")
+    add("--weight", type=float, metavar="P", help="fix Hartley's weight on the first frame")
+    add("--iterations", type=int, metavar="P", help="of raking (default: to convergence)")
+    add("--margins", choices=CHOICES["margins"], default="frames", help="that raking meets")
+    add(
+        "--variance",
+        choices=CHOICES["variance"],
+        default="linearization",
+        help="the jackknife also counts the error of estimated weights",
+    )
+    add("--level", type=float, default=0.95, help="of the confidence intervals (default: 0.95)")
+    add("--missing", choices=CHOICES["missing"], help="what to do with missing values")
+    add("--single-cluster", choices=CHOICES["single_cluster"], help="for a stratum of one unit")
+    add(
+        "--drop-strata",
+        action="append",
+        metavar="H,H",
+        help="also estimate without these strata of the second frame; repeatable",
+    )
+
+    add = parser.add_argument_group("files").add_argument
+    add("--output", type=Path, metavar="FILE", help="write the estimates as .csv or .json")
+    add("--final-weights", type=Path, metavar="FILE.csv", help="write a weight for every row")
+    add("--save-moments", type=Path, metavar="FILE.csv", help="write the moments and stop")
+    add("--moments", action="append", metavar="FILE", help="read these, not rows; repeatable")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    _check_targets(arguments)
+    shared = {
+        "variables": arguments.variable or (),
+        "by": arguments.by,
+        "missing": arguments.missing,
+        "moments": arguments.moments,
+        "progress": True,
+    }
+    if path := arguments.save_moments:
+        save_moments(arguments.survey, path, **shared)
+        print(json_text({"moments": str(path)}) if arguments.json else printable(f"wrote {path}"))
+        return 0
+    result = estimate(
+        arguments.survey,
+        estimators=arguments.estimator or (),
+        statistic=arguments.statistic,
+        ratios=arguments.ratio or (),
+        weight=arguments.weight,
+        iterations=arguments.iterations,
+        margins=arguments.margins,
+        variance=arguments.variance,
+        level=arguments.level,
+        single_cluster=arguments.single_cluster,
+        drop_strata=[strata.split(",") for strata in arguments.drop_strata or ()],
+        final_weights=bool(arguments.final_weights),
+        **shared,
+    )
+    for warning in result.warnings:
+        warn(warning)
+    if arguments.final_weights:
+        write_final_weights(arguments.final_weights, result.final_weights)
+    if arguments.output and arguments.output.suffix.lower() == ".csv":
+        columns = result.to_columns()
+        write_csv(arguments.output, list(columns), zip(*columns.values(), strict=True))
+    elif arguments.output:
+        write_text(arguments.output, _json(result) + "\n")
+    print(_json(result) if arguments.json else result)
+    return 0
+
+
+def _json(result: Estimation) -> str:
+    return json_text({key: plain(v) for key, v in vars(result).items() if key != "final_weights"})
+
+
+def _check_targets(arguments: argparse.Namespace) -> None:
+    """Refuse before the work, and never write over the data."""
+    targets = {
+        option: path
+        for option in ("--output", "--final-weights", "--save-moments")
+        if (path := getattr(arguments, option[2:].replace("-", "_")))
+    }
+    if not targets:
+        return
+    if arguments.save_moments and (len(targets) > 1 or arguments.ratio):
+        raise InputError(
+            "--save-moments estimates nothing, so it does not go with --output, --final-weights "
+            "or --ratio. Name a ratio's two columns with --variable."
+        )
+    taken = {os.path.realpath(path) for path in load_survey(arguments.survey).files()}
+    taken |= set(map(os.path.realpath, arguments.moments or ()))
+    for option, path in targets.items():
+        kinds = (".csv", ".json") if option == "--output" else (".csv",)
+        if path.suffix.lower() not in kinds:
+            raise InputError(f"{option} {path}: the name must end in {' or '.join(kinds)}.")
+        if os.path.realpath(path) in taken:
+            raise InputError(f"{option} {path}: this run uses that file already. Name another.")
+        taken.add(os.path.realpath(path))

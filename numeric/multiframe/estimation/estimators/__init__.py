@@ -1,0 +1,1 @@
+"""One function per estimator, from a `Problem` to a `Fit`. `catalogue` lists them."""

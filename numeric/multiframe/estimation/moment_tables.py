@@ -1,0 +1,173 @@
+"""Moments as a plain table: what we save, and what one SQL GROUP BY gives. See docs/moments.md."""
+
+import re
+from collections.abc import Iterator, Sequence
+from os import PathLike
+
+import numpy as np
+
+from multiframe.errors import InputError, listing
+from multiframe.estimation.cells import Cells, checked, refuse
+from multiframe.estimation.codebook import Codebook, encode
+from multiframe.estimation.grouping import Codes, Flags, Floats
+from multiframe.estimation.moments import OFF, UNPLACED, Keys, Moments, Pair
+from multiframe.estimation.rows import LARGEST_VALUE, MISSING_WAYS, Request
+from multiframe.estimation.survey import Survey
+from multiframe.tables import Chunk, Labels, TableFormat, open_table, write_csv
+
+FORMAT = 1
+ON_FRAME = "*"
+_GUARD = re.compile(r"(^|[;\t\r\n])'(?=\s*[-=+@])")
+
+
+def _spread_column(names: Sequence[str], pair: Pair) -> str:
+    first, second = (names[feature] for feature in pair)
+    return f"var_{first}" if pair[0] == pair[1] else f"cov_{first}_{second}"
+
+
+def _feature_names(request: Request) -> list[str]:
+    names = ["weight", *request.variables]
+    columns = [_spread_column(names, pair).casefold() for pair in request.pairs]
+    if len(set(columns)) < len(columns):
+        raise InputError(
+            f"the variables {listing(request.variables)} would share a column of the moments, "
+            'where "weight" is the design\'s own. Rename one.'
+        )
+    return names
+
+
+def write_moments(
+    path: str | PathLike[str], moments: Moments, survey: Survey, request: Request, book: Codebook
+) -> None:
+    keys, names = moments.keys, _feature_names(request)
+
+    def texts(codes: Codes, labels: Sequence[str]) -> list[str]:
+        known = [*labels, ON_FRAME, ""]
+        return [known[code] for code in codes.tolist()]
+
+    columns: dict[str, Sequence[object] | Floats] = {
+        "format": [FORMAT] * len(moments.count),
+        "frame": texts(keys.sample, [frame.name for frame in survey.frames]),
+    }
+    for f, frame in enumerate(survey.frames):
+        labels = list(book.strata[f]) if frame.stratum else [ON_FRAME]
+        columns[f"stratum_{frame.name}"] = texts(keys.strata[:, f], labels)
+    for name, codes in (("replicate", keys.replicate), ("cluster", keys.cluster)):
+        if (codes >= 0).any():
+            columns[name] = texts(codes, list(book.clusters))
+    if request.by:
+        columns[f"by_{request.by}"] = texts(keys.group, list(book.groups))
+    columns["count"] = moments.count.astype(np.int64).tolist()
+    weighted = np.array([frame.weighted for frame in survey.frames])[keys.sample]
+    if weighted.any():
+        columns["mean_weight"] = np.where(weighted, moments.mean[0], np.nan)
+    for j, name in enumerate(request.variables, 1):
+        present = moments.count * keys.observed[:, j - 1]
+        columns[f"count_{name}"] = present.astype(np.int64).tolist()
+        columns[f"origin_{name}"], columns[f"mean_{name}"] = moments.origin[j], moments.mean[j]
+    for pair, cross in moments.cross.items():
+        if weighted.any() or pair[0]:
+            columns[_spread_column(names, pair)] = cross / moments.count
+    write_csv(path, list(columns), zip(*columns.values(), strict=True))
+
+
+def read_moments(
+    sources: Sequence[object], survey: Survey, request: Request, book: Codebook
+) -> Iterator[Moments]:
+    names = _feature_names(request)
+    labels = ["frame", *(f"stratum_{frame.name}" for frame in survey.frames)]
+    labels += [f"by_{request.by}"] if request.by else []
+    as_text = any(frame.format.labels == "text" for frame in survey.frames)
+    # Programs write these tables, so a point is a decimal point.
+    format = TableFormat(
+        decimal=".", missing=survey.format.missing, labels="text" if as_text else "number"
+    )
+    for source in sources:
+        table = open_table(source, name="the moments", format=format, expect=["format", *labels])
+        for chunk in table.chunks(numbers=["format"]):
+            cause = f"this release reads moments of format {FORMAT}. Upgrade multiframe."
+            refuse(chunk, chunk.numbers["format"] != FORMAT, "format", cause)
+        spreads = {}
+        for pair in request.pairs:
+            either = _spread_column(names, pair), _spread_column(names, pair[::-1])
+            spreads[pair] = either[1] if either[1] in table else either[0]
+        weighted = "mean_weight" in table
+        numbers = ["count", *(f"{k}_{name}" for name in names[1:] for k in ("count", "mean"))]
+        numbers += [column for pair, column in spreads.items() if weighted or pair[0]]
+        numbers += [c for c in ("mean_weight", *(f"origin_{n}" for n in names[1:])) if c in table]
+        units = [column for column in ("replicate", "cluster") if column in table]
+        for chunk in table.chunks(numbers=numbers, labels=labels + units):
+            unguarded = {name: _unguarded(column) for name, column in chunk.labels.items()}
+            chunk = Chunk(chunk.name, chunk.rows, chunk.numbers, unguarded)
+            yield _moments(chunk, survey, request, book, spreads)
+
+
+def _unguarded(labels: Labels) -> Labels:
+    """Without the apostrophes that keep a spreadsheet from running a label."""
+    return Labels(labels.codes, [_GUARD.sub(r"\1", text) for text in labels.texts])
+
+
+def _moments(
+    chunk: Chunk, survey: Survey, request: Request, book: Codebook, spreads: dict[Pair, str]
+) -> Moments:
+    count = checked(chunk, "count", 1, 1e15, "a count of 1 or more")
+    refuse(chunk, count % 1 > 0, "count", "expected a whole number.")
+    observed = np.ones((chunk.size, len(request.variables) + 1), np.bool_)
+    for j, name in enumerate(request.variables, 1):
+        column = f"count_{name}"
+        present = chunk.numbers[column]
+        cause = f"some rows of this cell have no {name}. Add `{name} IS NULL` to the GROUP BY."
+        refuse(chunk, (present != count) & (present != 0), column, cause)
+        observed[:, j] = present > 0
+        if request.missing is None:
+            refuse(chunk, ~observed[:, j], column, f"the value is missing. {MISSING_WAYS}")
+    keys = _keys(Cells(chunk, book, None), survey, request, observed[:, 1:])
+    observed[:, 0] = weighted = np.array([frame.weighted for frame in survey.frames])[keys.sample]
+    given = ~np.isnan(chunk.numbers.get("mean_weight", np.full(chunk.size, np.nan)))
+    cause = "give this exactly where the survey has a probability, weight, share or second_stage."
+    refuse(chunk, given != weighted, "mean_weight", cause)
+
+    def read(column: str, wanted: Flags, least: float = -np.inf) -> Floats:
+        values = np.where(wanted, chunk.numbers.get(column, 0.0), 0.0)
+        refuse(chunk, np.isnan(values), column, "the value is missing. Fill it in.")
+        refuse(chunk, values < least, column, "this cannot be negative.")
+        refuse(chunk, np.abs(values) > LARGEST_VALUE**2, column, "too large. Use a larger unit.")
+        return values
+
+    origin, mean = np.zeros((2, *observed.T.shape))
+    mean[0] = np.where(weighted, read("mean_weight", weighted, 0), 1)
+    for j, name in enumerate(request.variables, 1):
+        origin[j], mean[j] = (read(f"{k}_{name}", observed[:, j]) for k in ("origin", "mean"))
+    cross = {
+        (i, j): count * read(column, observed[:, i] & observed[:, j], 0 if i == j else -np.inf)
+        for (i, j), column in spreads.items()
+    }
+    return Moments(keys, count, origin, mean, cross)
+
+
+def _keys(cells: Cells, survey: Survey, request: Request, observed: Flags) -> Keys:
+    names = {frame.name: f for f, frame in enumerate(survey.frames)}
+    sample = encode(cells.labels("frame"), names, grow=False)
+    cells.refuse(sample < 0, "frame", f"expected one of the frames {listing(names)}.")
+    strata = np.empty((cells.size, len(names)), np.int64)
+    for f, frame in enumerate(survey.frames):
+        column = f"stratum_{frame.name}"
+        labels = cells.labels(column)
+        on = (labels.codes >= 0) | frame.complete
+        strata[:, f] = np.where(on, 0, OFF)
+        if frame.stratum:
+            placed = labels.lookup({ON_FRAME: 0}) == -2
+            codes = cells.strata(column, frame, cells.book.strata[f], placed)
+            strata[:, f] = np.where(on & ~placed, UNPLACED, codes)
+        cells.refuse((sample == f) & (strata[:, f] < 0), column, "the stratum is missing.")
+    units = []
+    for key in ("replicate", "cluster"):
+        wanted = np.array([key in frame.section for frame in survey.frames])[sample]
+        codes = np.full(cells.size, -1)
+        if key in cells.chunk.labels:
+            codes = encode(cells.labels(key), cells.book.clusters)
+        cause = f"give this exactly where the survey's frame has the key `{key}`."
+        refuse(cells.chunk, (codes >= 0) != wanted, key, cause)
+        units.append(codes)
+    group = cells.groups(f"by_{request.by}" if request.by else None, request.missing is not None)
+    return Keys(sample, units[0], units[1], group, strata, observed)

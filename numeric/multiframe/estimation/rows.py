@@ -1,0 +1,181 @@
+"""A frame's sample as checked chunks of rows, each row with its cell, weight and values."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from multiframe.console import Progress
+from multiframe.estimation.cells import Cells, checked, kept_rows, refuse
+from multiframe.estimation.codebook import Codebook
+from multiframe.estimation.grouping import Codes, Flags, Floats
+from multiframe.estimation.membership import Evidence, find_evidence
+from multiframe.estimation.moments import Keys, Moments, Pair, reduce_rows
+from multiframe.estimation.survey import Frame, Survey
+from multiframe.tables import Chunk, open_table
+
+LARGEST_VALUE = 1e100
+MISSING_WAYS = "Fill it in, or choose --missing exclude or --missing zero."
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to read. Variable j, from 1, is feature j of the moments."""
+
+    variables: tuple[str, ...]
+    pairs: tuple[Pair, ...]
+    by: str | None = None
+    missing: str | None = None
+    progress: bool = False
+
+
+@dataclass(frozen=True)
+class Rows:
+    chunk: Chunk
+    positions: Codes | range
+    others: Sequence[Evidence]
+    keys: Keys
+    cell: Codes
+    weight: Floats | None
+    values: Sequence[Floats]
+
+    def moments(self, request: Request) -> Moments:
+        return reduce_rows(self.keys, self.cell, self.weight, self.values, request.pairs)
+
+
+def read_rows(
+    survey: Survey,
+    index: int,
+    request: Request,
+    book: Codebook,
+    *,
+    each_row: bool = False,
+    ids: bool = False,
+    probabilities: bool = False,
+) -> Iterator[Rows]:
+    """`each_row` makes every row a cell. The other two flags add those columns to the chunks."""
+    frame = survey.frames[index]
+    if not frame.sources:
+        raise frame.section.error("sample", "this key is missing. Name the sample's file.")
+    keyed = _given(frame.stratum, frame.cluster, frame.replicate, request.by)
+    numbers = [*request.variables, *_given(frame.design_column, frame.share)]
+    numbers += frame.second_stage or ()
+    start = kept = 0
+    for source in frame.sources:
+        name, expect = f"the sample of frame {frame.name}", [*keyed, *numbers, *frame.where]
+        table = open_table(source, name=name, format=frame.format, expect=expect)
+        for column in expect:
+            table.column(column)
+        others = [
+            find_evidence(table, frame, k, other, book)
+            for k, other in enumerate(survey.frames)
+            if k != index
+        ]
+        labels = list(dict.fromkeys(keyed + [name for other in others for name in other.labels]))
+        chances = [o.design_column for o in others if o.by_probability or probabilities]
+        chunks = table.chunks(
+            numbers=numbers + _given(*chances),
+            labels=[*labels, *frame.where, *_given(survey.id if ids else None)],
+        )
+        with Progress(f"rows of {table.name}", table.size, request.progress) as progress:
+            for whole in chunks:
+                chunk, picked = kept_rows(whole, frame.where)
+                positions = range(start, start + whole.size) if picked is None else start + picked
+                start, kept = start + whole.size, kept + chunk.size
+                if chunk.size:
+                    grouped = None if each_row else labels
+                    yield _rows(chunk, positions, frame, index, others, grouped, request, book)
+                progress.advance(whole.size)
+        book.note(*table.notes)
+    if not kept:
+        raise frame.section.error("where", "no row of the sample has these values.")
+
+
+def _rows(
+    chunk: Chunk,
+    positions: Codes | range,
+    frame: Frame,
+    index: int,
+    others: Sequence[Evidence],
+    labels: Sequence[str] | None,
+    request: Request,
+    book: Codebook,
+) -> Rows:
+    weight = _weights(chunk, frame)
+    read = [_values(chunk, name, frame, request.missing) for name in request.variables]
+    reachable = {o.index: o.probabilities(chunk) > 0 for o in others if o.by_probability}
+    gaps = [gap for _, gap in read if gap is not None]
+    cells = Cells(chunk, book, labels, [*reachable.values(), *gaps])
+    strata = np.zeros((cells.size, len(others) + 1), np.int64)
+    if frame.stratum:
+        everywhere = np.ones(cells.size, np.bool_)
+        strata[:, index] = cells.strata(frame.stratum, frame, book.strata[index], everywhere)
+        cells.refuse(strata[:, index] < 0, frame.stratum, "the stratum is missing. Fill it in.")
+    for other in others:
+        strata[:, other.index] = other.strata(cells, reachable.get(other.index))
+    observed = np.ones((cells.size, len(read)), np.bool_)
+    for column, (_, gap) in zip(observed.T, read, strict=True):
+        if gap is not None:
+            column[:] = ~gap[cells.example]
+    keys = Keys(
+        sample=np.full(cells.size, index),
+        replicate=cells.units(frame.replicate, "replicate"),
+        cluster=cells.units(frame.cluster, "cluster"),
+        group=cells.groups(request.by, request.missing is not None),
+        strata=strata,
+        observed=observed,
+    )
+    return Rows(chunk, positions, others, keys, cells.of_row, weight, [v for v, _ in read])
+
+
+def _weights(chunk: Chunk, frame: Frame) -> Floats | None:
+    """The part of the design weight that varies by row, times the share."""
+    factors = []
+    if frame.probability:
+        factors.append(1 / checked(chunk, frame.probability, 1e-30, 1, "a probability in (0, 1]"))
+    if frame.weight:
+        what = "a weight of 1 or more, the reciprocal of a probability in (0, 1]"
+        factors.append(checked(chunk, frame.weight, 1, 1e30, what))
+    if frame.second_stage:
+        size, drawn = (
+            checked(chunk, c, 1, 1e15, "a count of 1 or more") for c in frame.second_stage
+        )
+        cause = f'more are sampled than "{frame.second_stage[0]}" says that the cluster has.'
+        refuse(chunk, drawn > size, frame.second_stage[1], cause)
+        factors.append(size / drawn)
+    if frame.share:
+        factors.append(checked(chunk, frame.share, 0, 1, "a share from 0 to 1"))
+    return math.prod(factors[1:], start=factors[0]) if factors else None
+
+
+def _values(
+    chunk: Chunk, name: str, frame: Frame, missing: str | None
+) -> tuple[Floats, Flags | None]:
+    """The values with zero for the missing ones, and which those are, if any."""
+    values = chunk.numbers[name]
+    if -LARGEST_VALUE <= values.min() <= values.max() <= LARGEST_VALUE:
+        return values, None
+    large = np.abs(values) > LARGEST_VALUE
+    refuse(chunk, large, name, f"the value is beyond {LARGEST_VALUE:g}. Use a larger unit.")
+    gap = np.isnan(values)
+    if missing is None:
+        way = " A cluster with no unit needs no row: count it in sample_sizes." * frame.clustered
+        refuse(chunk, gap, name, f"the value is missing. {MISSING_WAYS}{way}")
+    return np.where(gap, 0.0, values), gap
+
+
+def stratum_place(
+    survey: Survey, book: Codebook, sample: int, frame: int, stratum: int, nth: int
+) -> str | None:
+    """The nth row, from 0, that a sample has in a frame's stratum. It reads the sample again."""
+    for rows in read_rows(survey, sample, Request((), ()), book):
+        found = np.flatnonzero((rows.keys.strata[:, frame] == stratum)[rows.cell])
+        if nth < len(found):
+            return rows.chunk.place(int(found[nth]), survey.frames[frame].stratum)
+        nth -= len(found)
+    return None
+
+
+def _given(*names: str | None) -> list[str]:
+    return [name for name in names if name]

@@ -1,0 +1,245 @@
+"""The survey file, checked key by key. docs/survey-files.md describes it."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from multiframe.errors import InputError, listing
+from multiframe.settings import Section, Source, load_settings
+from multiframe.tables import TableFormat, label_keys, open_table, read_format
+
+WHOLE = "all"
+"""The one stratum of a frame that has no strata."""
+MOST_FRAMES = 20
+
+_FRAME_KEYS = """sample format where stratum size sizes member complete probability weight cluster
+    sample_size sample_sizes replicate replicates second_stage share take_all"""
+_KNOWN_KEYS = """cells format population_size frame_sizes overlap_sizes auxiliary auxiliary_total
+    auxiliary_totals"""
+
+
+@dataclass(frozen=True)
+class Member:
+    """The column that says whether a unit of another sample is on a frame."""
+
+    column: str
+    values: tuple[str, ...]
+    allow_blank: bool
+
+
+@dataclass(frozen=True)
+class Frame:
+    name: str
+    section: Section
+    sources: tuple[object, ...]
+    format: TableFormat
+    where: Mapping[str, tuple[str, ...]]
+    stratum: str | None
+    sizes: Mapping[str, float] | None
+    member: Member | None
+    complete: bool
+    probability: str | None
+    weight: str | None
+    cluster: str | None
+    sample_sizes: Mapping[str, float]
+    replicate: str | None
+    replicates: Mapping[str, float]
+    second_stage: tuple[str, str] | None
+    share: str | None
+    take_all: tuple[str, ...]
+
+    @property
+    def design_column(self) -> str | None:
+        return self.probability or self.weight
+
+    @property
+    def weighted(self) -> bool:
+        """Whether rows of one stratum may differ in weight."""
+        return bool(self.design_column or self.share or self.second_stage)
+
+    @property
+    def clustered(self) -> bool:
+        return bool(self.cluster or self.replicate)
+
+    @property
+    def sizes_key(self) -> str:
+        return f"{self.section.prefix}.{'sizes' if self.stratum else 'size'}"
+
+
+@dataclass(frozen=True)
+class Survey:
+    section: Section
+    variables: tuple[str, ...]
+    id: str | None
+    frames: tuple[Frame, ...]
+    known: Section
+    moments: tuple[object, ...]
+    format: TableFormat
+
+    def files(self) -> list[Path]:
+        """Every file that the survey names."""
+        sources = [*self.moments, *(source for frame in self.frames for source in frame.sources)]
+        keys = ("sizes", "sample_sizes", "replicates")
+        named = [(self.known, "cells"), *((f.section, key) for f in self.frames for key in keys)]
+        sources += [s.path(key) for s, key in named if isinstance(s.values.get(key), str)]
+        return [source for source in sources if isinstance(source, Path)]
+
+
+def load_survey(source: Source) -> Survey:
+    top = load_settings(source, "survey")
+    top.allow("variables", "id", "frames", "known", "moments", "format")
+    format = read_format(top)
+    listed = top.section("frames")
+    if not 2 <= len(listed.values) <= MOST_FRAMES:
+        raise top.error("frames", f"expected 2 to {MOST_FRAMES} tables such as [frames.area].")
+    frames = tuple(_frame(name, listed.section(name), format) for name in listed)
+    known = top.section("known")
+    known.allow(*_KNOWN_KEYS.split())
+    identifier, moments = _column(top, "id"), _sources(top, "moments")
+    return Survey(top, top.texts("variables"), identifier, frames, known, moments, format)
+
+
+def by_stratum(owner: Section, key: str, format: TableFormat, whole: bool) -> dict[str, float]:
+    """A table of numbers by stratum, or one number for a frame without strata."""
+    if not isinstance(owner.raw(key), Mapping):
+        return {WHOLE: _count(owner, key) if whole else owner.number(key)}
+    table = owner.section(key)
+    labels = label_keys(table, table.place(), format)
+    numbers = [_count(table, name) if whole else table.number(name) for name in table]
+    return dict(zip(labels, numbers, strict=True))
+
+
+def _frame(name: str, section: Section, outer: TableFormat) -> Frame:
+    section.allow(*_FRAME_KEYS.split())
+    format = read_format(section, outer)
+    _check_combination(section)
+    where = section.section("where")
+    stage = section.section("second_stage")
+    stage.allow("size", "sample_size")
+    frame = Frame(
+        name=name,
+        section=section,
+        sources=_sources(section, "sample"),
+        format=format,
+        where={column: _labels(where, column, format) for column in where},
+        stratum=_column(section, "stratum"),
+        sizes=_counts(section, "size", "sizes", format),
+        member=_member(section.section("member"), format) if "member" in section else None,
+        complete=section.flag("complete"),
+        probability=_column(section, "probability"),
+        weight=_column(section, "weight"),
+        cluster=_column(section, "cluster"),
+        sample_sizes=_counts(section, "sample_size", "sample_sizes", format) or {},
+        replicate=_column(section, "replicate"),
+        replicates=_counts(section, "replicates", "replicates", format) or {},
+        second_stage=(stage.text("size"), stage.text("sample_size")) if stage.values else None,
+        share=_column(section, "share"),
+        take_all=_labels(section, "take_all", format) if "take_all" in section else (),
+    )
+    if frame.sizes is None and not frame.design_column:
+        raise section.error("", "nothing gives the weights. Add size(s), probability or weight.")
+    return frame
+
+
+def _check_combination(section: Section) -> None:
+    for first, second, why in (
+        ("probability", "weight", "one is the other's reciprocal"),
+        ("complete", "member", "a complete frame holds every unit"),
+        ("second_stage", "probability", "a probability already covers every stage"),
+        ("second_stage", "weight", "a weight already covers every stage"),
+        ("size", "stratum", "strata take `sizes`"),
+        ("sample_size", "stratum", "strata take `sample_sizes`"),
+    ):
+        if first in section and second in section:
+            raise section.error(first, f"this does not go with `{second}`: {why}.")
+    for key, needs in (
+        ("sizes", ["stratum"]),
+        ("sample_sizes", ["stratum"]),
+        ("sample_sizes", ["cluster", "replicate"]),
+        ("sample_size", ["cluster", "replicate"]),
+        ("replicates", ["replicate"]),
+        ("second_stage", ["cluster"]),
+    ):
+        if key in section and not any(other in section for other in needs):
+            way = " Without strata, give `size`." if key == "sizes" else ""
+            raise section.error(key, f"this needs the key `{'` or `'.join(needs)}`.{way}")
+
+
+def _column(section: Section, key: str) -> str | None:
+    if key in section and not section.text(key).strip():
+        raise section.error(key, "expected the name of a column.")
+    return section.text(key) if key in section else None
+
+
+def _sources(section: Section, key: str) -> tuple[object, ...]:
+    if key not in section:
+        return ()
+    return checked_sources(section.raw(key), section.folder, section.place(key))
+
+
+def checked_sources(value: object, folder: Path, place: str) -> tuple[object, ...]:
+    """One table or a list of them, each a file or in memory."""
+    items = value if isinstance(value, list | tuple) else [value]
+    sources = [folder / item if isinstance(item, str | PathLike) else item for item in items]
+    paths = [os.path.normpath(source.absolute()) for source in sources if isinstance(source, Path)]
+    if len(set(paths)) < len(paths):
+        raise InputError(f"{place}: a file is listed twice, so its rows would count twice.")
+    if not sources:
+        raise InputError(f"{place}: the list is empty. Name a table.")
+    return tuple(sources)
+
+
+def _labels(section: Section, key: str, format: TableFormat) -> tuple[str, ...]:
+    value = section.raw(key)
+    items = value if isinstance(value, list | tuple) else [value]
+    if not items or any(isinstance(item, Mapping | list) for item in items):
+        raise section.error(key, "expected a label or a list of labels.")
+    return tuple(label_keys(items, section.place(key), format))
+
+
+def _member(section: Section, format: TableFormat) -> Member:
+    section.allow("column", "values", "allow_blank")
+    values = _labels(section, "values", format)
+    return Member(section.text("column"), values, section.flag("allow_blank"))
+
+
+def _count(section: Section, key: str) -> float:
+    if not 0 <= section.integer(key) <= 10**15:
+        raise section.error(key, "expected a whole number from 0 to 1e15.")
+    return section.number(key)
+
+
+def _counts(section: Section, one: str, many: str, format: TableFormat) -> dict[str, float] | None:
+    key = many if "stratum" in section else one
+    if key not in section:
+        return None
+    if "stratum" not in section:
+        return {WHOLE: _count(section, key)}
+    if isinstance(section.raw(key), str | PathLike):
+        return _counts_file(section, key, format)
+    return by_stratum(section, key, format, True) if section.section(key).values else {}
+
+
+def _counts_file(section: Section, key: str, outer: TableFormat) -> dict[str, float]:
+    """A table with the stratum and the count, in a column named after the key."""
+    names = [section.text("stratum"), "stratum"], [key.removesuffix("s"), key]
+    format = TableFormat(decimal=outer.decimal, missing=outer.missing, labels=outer.labels)
+    table = open_table(section.path(key), format=format, expect=[*names[0], *names[1]])
+    stratum, size = (next((name for name in pair if name in table), None) for pair in names)
+    if stratum is None or size is None:
+        raise InputError(
+            f'{table.name}: expected the columns "{names[0][0]}" (or "stratum") and '
+            f'"{names[1][0]}", found {listing(table.columns)}.'
+        )
+    rows = table.read(numbers=[size], labels=[stratum])
+    labels = rows.labels[stratum]
+    counts: dict[str, float] = {}
+    for row, (code, count) in enumerate(zip(labels.codes, rows.numbers[size], strict=True)):
+        if code < 0 or labels.texts[code] in counts:
+            raise InputError(f"{rows.place(row, stratum)}: give each stratum once, with its label.")
+        if not (0 <= count <= 1e15 and count.is_integer()):
+            raise InputError(f"{rows.place(row, size)}: expected a whole number, 0 or more.")
+        counts[labels.texts[code]] = float(count)
+    return counts

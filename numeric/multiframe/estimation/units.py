@@ -1,0 +1,142 @@
+"""The rows one by one with their ids: units in two samples must agree, and may be counted once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from multiframe.errors import InputError
+from multiframe.estimation.cells import refuse
+from multiframe.estimation.codebook import Codebook, encode
+from multiframe.estimation.grouping import Codes, Flags, Floats, group_rows
+from multiframe.estimation.moments import OFF, UNPLACED, Keys, Moments, reduce_rows
+from multiframe.estimation.rows import Request, Rows, read_rows
+from multiframe.estimation.survey import Survey
+
+
+@dataclass(frozen=True)
+class Units:
+    """Every row of every sample, in order."""
+
+    parts: Sequence[Rows]
+    keys: Keys
+    """With each stratum that any of the unit's rows records."""
+    values: Floats
+    unit: Codes
+    example: Codes
+
+    def place(self, row: int, column: str | None) -> str:
+        starts = np.cumsum([0, *(part.chunk.size for part in self.parts)])
+        k = int(np.searchsorted(starts, row, "right")) - 1
+        return self.parts[k].chunk.place(row - starts[k], column)
+
+    def distinct(self, request: Request, each_unit: bool) -> Moments:
+        """The moments of the units, each counted once and in no sample in particular."""
+        keys = self.keys.take(self.example)
+        keys = replace(keys, sample=np.zeros_like(keys.sample))
+        cell = example = np.arange(len(self.example))
+        if not each_unit:
+            cell, example = group_rows(keys.columns(), len(cell))
+        values = list(self.values[:, self.example])
+        return reduce_rows(keys.take(example), cell, None, values, request.pairs)
+
+
+def read_units(survey: Survey, request: Request, book: Codebook) -> Units:
+    assert survey.id
+    parts, codes = [], []
+    for f in range(len(survey.frames)):
+        for rows in read_rows(survey, f, request, book, each_row=True, ids=True):
+            ids = encode(rows.chunk.labels[survey.id], book.ids)
+            shared = (rows.keys.strata != OFF).sum(axis=1) > 1
+            cause = "a unit on several frames needs its id. Fill it in."
+            refuse(rows.chunk, (ids < 0) & shared, survey.id, cause)
+            parts.append(rows)
+            codes.append(ids)
+    ids = np.concatenate(codes)
+    ids[ids < 0] = -1 - np.arange(np.count_nonzero(ids < 0))
+    unit, example = group_rows([ids], len(ids))
+    keys = Keys.join([part.keys for part in parts])
+    values = np.concatenate([np.array(part.values) for part in parts], axis=1)
+    units = Units(parts, keys, values, unit, example)
+    _check_repeats(units, survey, ids, book)
+    strata = _agreed_strata(units, survey, ids, book)
+    _check_values(units, survey, request, ids, book)
+    return replace(units, keys=replace(keys, strata=strata))
+
+
+def _conflict(units: Units, bad: Flags, other: Codes, column: str | None) -> tuple[int, str, str]:
+    row = int(bad.argmax())
+    return row, units.place(row, column), units.place(int(other[row]), None)
+
+
+def _name(ids: Codes, row: int, book: Codebook) -> str:
+    return f'unit "{list(book.ids)[ids[row]]}"'
+
+
+def _check_repeats(units: Units, survey: Survey, ids: Codes, book: Codebook) -> None:
+    once = np.array([not f.clustered and not f.share and bool(f.sizes) for f in survey.frames])
+    draw, example = group_rows([units.keys.sample, units.unit], len(ids))
+    other = example[draw]
+    bad = once[units.keys.sample] & (other != np.arange(len(ids)))
+    if bad.any():
+        row, here, there = _conflict(units, bad, other, survey.id)
+        raise InputError(
+            f"{here}: {_name(ids, row, book)} is also at {there}, but this sample is drawn "
+            "without replacement. Remove one row or correct the id."
+        )
+
+
+def _agreed_strata(units: Units, survey: Survey, ids: Codes, book: Codebook) -> Codes:
+    strata = units.keys.strata.copy()
+    for f, frame in enumerate(survey.frames):
+        own = strata[:, f]
+        # The row that knows most: a stratum, or else that the unit is on the frame.
+        order = np.argsort(np.where(own == OFF, -3, own), kind="stable")
+        best = np.empty(len(units.example), np.int64)
+        best[units.unit[order]] = order
+        other = best[units.unit]
+        # A farm's tracts may lie in several strata of an area frame.
+        moved = (own >= 0) & (own != own[other]) & (not frame.clustered and not frame.share)
+        bad = moved | ((own == OFF) & (own[other] != OFF))
+        if bad.any():
+            column = frame.member.column if frame.member else frame.stratum or frame.design_column
+            row, here, there = _conflict(
+                units, bad, other, frame.stratum if moved.any() else column
+            )
+            what = "in another stratum of" if moved[row] else "on"
+            raise InputError(
+                f"{here}: {_name(ids, row, book)} is {what} frame {frame.name} according to "
+                f"{there}, but not according to this row. Correct one."
+            )
+        strata[:, f] = np.where(own == UNPLACED, own[other], own)
+    return strata
+
+
+def _check_values(
+    units: Units, survey: Survey, request: Request, ids: Codes, book: Codebook
+) -> None:
+    """Without `share`, a clustered sample's rows may be tracts, which hold only part of a unit."""
+    whole = np.array([not f.cluster or bool(f.share) for f in survey.frames])[units.keys.sample]
+    best = units.example.copy()
+    best[units.unit[whole]] = np.flatnonzero(whole)
+    other = best[units.unit]
+    shown = np.where(units.keys.observed.T, units.values, np.nan)
+    for name, values in zip(request.variables, shown, strict=True):
+        differs = ~np.isclose(values, values[other], rtol=1e-9, atol=0, equal_nan=True)
+        alone = np.bincount(units.unit, ~whole)[units.unit] == 1
+        for bad, fatal in ((differs & whole, True), (differs & alone, False)):
+            if bad.any():
+                row, here, there = _conflict(units, bad, other, name)
+                this, that = (
+                    f"{v:.12g}".replace("nan", "no value") for v in values[[row, other[row]]]
+                )
+                text = f"{here}: {_name(ids, row, book)} has {this} here but {that} at {there}."
+                if fatal:
+                    raise InputError(f"{text} A unit must have the same values. Correct one.")
+                book.note(f"{text} That is right only if this row is a tract, a part of the unit")
+    bad = whole & (units.keys.group != units.keys.group[other])
+    if bad.any():
+        row, here, there = _conflict(units, bad, other, request.by)
+        raise InputError(
+            f"{here}: {_name(ids, row, book)} is in another group at {there}. Correct one."
+        )
