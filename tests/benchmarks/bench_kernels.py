@@ -53,6 +53,7 @@ def repeated(function, arguments, times=200):
         function(*arguments)
 
 
+@np.errstate(all="ignore")
 def formulas(specs, library, vectorized):
     rows, speeds, scalar_calls = [], [], []
     output = np.empty(SIZE)

@@ -114,23 +114,30 @@ def _sum(expression: sympy.Expr) -> Node:
 
 def _product(expression: sympy.Expr) -> Node:
     coefficient, rest = expression.as_coeff_Mul()
+    factors = rest.as_ordered_factors()
+    mixed = [i for i, f in enumerate(factors) if f.is_Add and any(map(_negative, f.args))]
+    if coefficient.is_negative and mixed:
+        # b - a is one operation fewer than -(a - b), and is how a paper would print it.
+        coefficient, factors[mixed[0]] = -coefficient, -factors[mixed[0]]
     top, bottom = abs(coefficient).as_numer_denom()
     if bottom.is_Integer and bottom.p.bit_count() == 1:
         # Multiplying by 0.5 is as exact as dividing by 2, and faster.
         top, bottom = top / bottom, 1
     above = [] if top == 1 else [number(float(top))]
     below = [] if bottom == 1 else [number(float(bottom))]
-    for factor in rest.as_ordered_factors():
+    for factor in factors:
         if not factor.is_Pow:
             above.append(operations(factor))
         elif _negative(factor.exp):
             below.append(_power(operations(factor.base), -factor.exp))
         else:
             above.append(_power(operations(factor.base), factor.exp))
-    above = above or [number(1.0)]
-    if coefficient.is_negative:
-        above[0] = Node("neg", (above[0],))
-    return Node("/", (fold("*", above), fold("*", below))) if below else fold("*", above)
+    if not above or above[0].operator == "number":
+        size, *others = above or [number(1.0)]
+        product = fold("*", [Node("neg", (size,)) if coefficient.is_negative else size, *others])
+    else:
+        product = Node("neg", (fold("*", above),)) if coefficient.is_negative else fold("*", above)
+    return Node("/", (product, fold("*", below))) if below else product
 
 
 def _power(base: Node, exponent: sympy.Expr) -> Node:

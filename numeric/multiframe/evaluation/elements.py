@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from multiframe.evaluation.arguments import Block, Floats, common_shape, real_array
-from multiframe.evaluation.tape import BLOCK_SIZE, Tape
+from multiframe.evaluation.blocks import BLOCK_SIZE, replay
+from multiframe.evaluation.tape import Tape
 
 _PLAIN_NUMBERS = frozenset((float, int, np.float64))
 
@@ -30,7 +31,7 @@ def elementwise(formula: Callable[..., Block], *arguments: ArrayLike) -> Floats:
     arrays = [real_array(formula, position, value) for position, value in enumerate(arguments)]
     output = np.empty(common_shape(formula, [array.shape for array in arrays]))
     if output.size > 2 * BLOCK_SIZE:
-        Tape(formula, arrays).fill(output)
+        replay(Tape(formula, arrays), output)
         return output
     output[...], conditions = formula(*(array.astype(np.float64, copy=False) for array in arrays))
     for condition in conditions:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from types import ModuleType
 
 from multiframe import __version__
-from multiframe.evaluation import arguments, batches, elements, tape
+from multiframe.evaluation import arguments, batches, blocks, elements, tape
 from multiframe_symbolic.codegen.languages import python
 from multiframe_symbolic.codegen.languages.writer import template
 from multiframe_symbolic.codegen.program import Program
@@ -14,6 +14,8 @@ from multiframe_symbolic.codegen.program import Program
 _IMPORTS = """\
 import math
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -31,7 +33,7 @@ def files(programs: Sequence[Program], cases: int) -> dict[str, str]:
 
 def source(programs: Sequence[Program]) -> str:
     """The kernels after a copy of `multiframe.evaluation`, which runs them."""
-    modules = (arguments, tape, elements, batches)
+    modules = (arguments, tape, blocks, elements, batches)
     taken = (word.lstrip("_") for module in modules for word in vars(module))
     public = python.function_names(programs, taken)
     listing = "".join(f'    "{word}",\n' for word in public)
