@@ -6,7 +6,7 @@ the same, and so are the results.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from operator import itemgetter
 from typing import Any
 
@@ -29,29 +29,41 @@ def replay(tape: Tape, output: Floats) -> None:
         for step in operations
     ]
     blocks, size = list(tape.constants), 0
-    modes: Any = [*(["readonly"] for _ in tape.arrays), ["writeonly"]]
+    for *parts, target in _cut(tape.arrays, output):
+        if len(target) != size:
+            size = len(target)
+            for place, buffer in buffers.items():
+                blocks[place] = buffer[:size]
+        blocks[: len(parts)], blocks[tape.result] = parts, target
+        for function, pick in steps:
+            function(*pick(blocks))
+        outside = [~blocks[place] for place in tests if not _all(blocks[place])]
+        for place, (low, high) in bounds.items():
+            if not _surely_between(blocks[place], low, high):
+                outside.append(~((blocks[place] >= low) & (blocks[place] <= high)))
+        for mask in outside:
+            np.copyto(target, np.nan, where=mask)
+
+
+def _cut(arrays: Sequence[Block], output: Floats) -> Iterator[Sequence[Block]]:
+    """A float64 block of each argument, then the block of the output that they give."""
+    everything = [*arrays, output]
+    if all(a.shape == output.shape and a.dtype == float and a.flags.c_contiguous for a in arrays):
+        # The iterator's views are read-only, and `argmin` would copy them.
+        flat = [array.reshape(-1) for array in everything]
+        for start in range(0, output.size, BLOCK_SIZE):
+            yield [array[start : start + BLOCK_SIZE] for array in flat]
+        return
+    modes: Any = [*(["readonly"] for _ in arrays), ["writeonly"]]
     with np.nditer(
-        [*tape.arrays, output],
+        everything,
         flags=["external_loop", "buffered"],
         op_flags=modes,
         op_dtypes=[np.float64] * len(modes),
         casting="same_kind",
         buffersize=BLOCK_SIZE,
     ) as iterator:
-        for *parts, target in iterator:
-            if len(target) != size:
-                size = len(target)
-                for place, buffer in buffers.items():
-                    blocks[place] = buffer[:size]
-            blocks[: len(parts)], blocks[tape.result] = parts, target
-            for function, pick in steps:
-                function(*pick(blocks))
-            outside = [~blocks[place] for place in tests if not _all(blocks[place])]
-            for place, (low, high) in bounds.items():
-                if not _surely_between(blocks[place], low, high):
-                    outside.append(~((blocks[place] >= low) & (blocks[place] <= high)))
-            for mask in outside:
-                np.copyto(target, np.nan, where=mask)
+        yield from iterator if arrays else ([target] for target in iterator)
 
 
 def _split_bounds(tape: Tape) -> tuple[list[Operation], Bounds, list[int]]:

@@ -13,7 +13,7 @@ from multiframe_symbolic.codegen.program import Program
 
 _IMPORTS = """\
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any, TypeAlias
