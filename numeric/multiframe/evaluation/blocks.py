@@ -21,9 +21,13 @@ Bounds = dict[int, tuple[float, float]]
 """For some places, the least and the greatest float that the domain allows."""
 
 
-def replay(tape: Tape, output: Floats) -> None:
+def replay(tape: Tape, shape: tuple[int, ...]) -> Floats:
+    output: Floats = _aligned(math.prod(shape), np.float64).reshape(shape)
     operations, bounds, tests = _split_bounds(tape)
-    buffers = _buffers(operations, tape.result, {*bounds, *tests})
+    buffers = _buffers(operations, {*bounds, *tests, tape.result})
+    # The result's buffer is the output itself, which so serves earlier operations as well.
+    last = buffers[tape.result]
+    shared = [place for place, buffer in buffers.items() if buffer is last]
     steps = [
         (_INTO.get(step.function, step.function), itemgetter(*step.reads, step.writes))
         for step in operations
@@ -34,7 +38,9 @@ def replay(tape: Tape, output: Floats) -> None:
             size = len(target)
             for place, buffer in buffers.items():
                 blocks[place] = buffer[:size]
-        blocks[: len(parts)], blocks[tape.result] = parts, target
+        blocks[: len(parts)] = parts
+        for place in shared:
+            blocks[place] = target
         for function, pick in steps:
             function(*pick(blocks))
         outside = [~blocks[place] for place in tests if not _all(blocks[place])]
@@ -43,6 +49,7 @@ def replay(tape: Tape, output: Floats) -> None:
                 outside.append(~((blocks[place] >= low) & (blocks[place] <= high)))
         for mask in outside:
             np.copyto(target, np.nan, where=mask)
+    return output
 
 
 def _cut(arrays: Sequence[Block], output: Floats) -> Iterator[Sequence[Block]]:
@@ -99,26 +106,26 @@ def _all(test: Block) -> bool:
     return bool(test.item(test.argmin()))
 
 
-def _buffers(operations: Sequence[Operation], result: int, kept: set[int]) -> dict[int, Block]:
+def _buffers(operations: Sequence[Operation], kept: set[int]) -> dict[int, Block]:
     """A buffer for each intermediate result, handed on once nothing reads it any more."""
     last_read = {place: i for i, step in enumerate(operations) for place in step.reads}
     buffers: dict[int, Block] = {}
     free: dict[bool, list[Block]] = {False: [], True: []}
     for i, step in enumerate(operations):
-        for place in dict.fromkeys(step.reads):
+        for place in sorted(set(step.reads), reverse=True):
             if place in buffers and last_read[place] == i and place not in kept:
                 free[buffers[place].dtype == bool].append(buffers[place])
-        if step.writes != result:
-            spare = free[step.is_test]
-            buffers[step.writes] = spare.pop() if spare else _aligned(step.is_test)
+        spare = free[step.is_test]
+        kind = bool if step.is_test else np.float64
+        buffers[step.writes] = spare.pop() if spare else _aligned(BLOCK_SIZE, kind)
     return buffers
 
 
-def _aligned(is_test: bool) -> Block:
+def _aligned(size: int, kind: type) -> Block:
     """A buffer that starts on a cache line, so that no vector store is split across two."""
-    raw = np.empty(BLOCK_SIZE + 64, dtype=bool if is_test else np.float64)
+    raw: Block = np.empty(size + 64, dtype=kind)
     start = -raw.__array_interface__["data"][0] % 64 // raw.itemsize
-    return raw[start : start + BLOCK_SIZE]
+    return raw[start : start + size]
 
 
 def _choose(test: Block, yes: Block, no: Block, out: Block) -> None:

@@ -1,5 +1,6 @@
 """Kernels that work element by element."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -29,10 +30,10 @@ def elementwise(formula: Callable[..., Block], *arguments: ArrayLike) -> Floats:
         except OverflowError:
             pass  # An integer beyond the floats, which is refused below.
     arrays = [real_array(formula, position, value) for position, value in enumerate(arguments)]
-    output = np.empty(common_shape(formula, [array.shape for array in arrays]))
-    if output.size > 2 * BLOCK_SIZE:
-        replay(Tape(formula, arrays), output)
-        return output
+    shape = common_shape(formula, [array.shape for array in arrays])
+    if math.prod(shape) > 2 * BLOCK_SIZE:
+        return replay(Tape(formula, arrays), shape)
+    output = np.empty(shape)
     output[...], conditions = formula(*(array.astype(np.float64, copy=False) for array in arrays))
     for condition in conditions:
         if np.count_nonzero(condition) < condition.size:

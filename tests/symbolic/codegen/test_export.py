@@ -1,0 +1,140 @@
+"""Each export is built and run for real."""
+
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+import sympy
+
+from multiframe_symbolic.accuracy.checks import shipped_kernels
+from multiframe_symbolic.codegen.spec import Argument, ArrayKernel, Kernel, SumOver, pin
+from multiframe_symbolic.commands.export import export_kernels
+
+STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
+FAST = ["-O3", "-march=native", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
+LANGUAGES = ["python", "c", "r"]
+SOURCES = {"python": "multiframe_kernels.py", "c": "multiframe.c", "r": "multiframe.R"}
+
+
+def run(folder, program, *words):
+    if not shutil.which(program):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
+    command = [program, *words]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+
+
+def succeeds(done):
+    assert (done.returncode, done.stderr) == (0, ""), done.stdout
+    return done.stdout
+
+
+def self_test(language, folder, flags=()):
+    if language == "r":
+        return run(folder, "Rscript", "--default-packages=base", "multiframe_selftest.R")
+    if language == "python":
+        alone = "import sys; sys.modules['multiframe'] = sys.modules['sympy'] = None"
+        script = f"{alone}; import multiframe_selftest as t; sys.exit(t.main())"
+        return run(folder, sys.executable, "-W", "error", "-c", script)
+    sources = ["multiframe.c", "multiframe_selftest.c"]
+    succeeds(run(folder, "gcc", "-std=c99", *STRICT, *flags, *sources, "-lm", "-o", "selftest"))
+    return run(folder, str(folder / "selftest"))
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_the_shipped_kernels_pass_their_self_test(language, cli, tmp_path):
+    folder = tmp_path / "new folder" / language
+    outcome = cli("export", "--language", language, "--output", folder, "--json")
+    assert (outcome.code, outcome.json["warnings"]) == (0, [])
+    passed, _, cases = succeeds(self_test(language, folder, FAST)).split()[:3]
+    assert int(passed) == int(cases) > 15 * len(shipped_kernels())
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_every_construct_passes_and_a_wrong_build_does_not(language, specimens, tmp_path):
+    export_kernels(list(specimens.values()), language, tmp_path)
+    succeeds(self_test(language, tmp_path, ["-fsanitize=address,undefined"]))
+    source = tmp_path / SOURCES[language]
+    source.write_text(source.read_text().replace("/ 3.0", "/ 3.00000000000003"))
+    done = self_test(language, tmp_path)
+    assert done.returncode == 1
+    assert "FAILED branches" in done.stdout
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_a_self_test_fails_when_vectors_are_missing(language, specimens, tmp_path):
+    export_kernels([specimens["variance"]], language, tmp_path)
+    vectors = tmp_path / "multiframe_vectors.txt"
+    vectors.write_text("".join(vectors.read_text().splitlines(keepends=True)[:-1]))
+    assert self_test(language, tmp_path).returncode == 1
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_names_and_text_stay_names_and_text(language, tmp_path):
+    words = "lambda double function class NAN TRUE np within sqrt i result t1 ŷ _x in in_ x'"
+    symbols = [sympy.Symbol(word, positive=True) for word in words.split()]
+    text = '*/ """ \\ /* ??/\nstop("x")\r#error @version@ ŷ \\'
+    arguments = tuple(Argument(symbol, text) for symbol in symbols)
+    formula = pin(sympy.sqrt(symbols[0]), "return") + sum(symbols[1:])
+    pair = (replace(arguments[0], axes=("for",)), replace(arguments[1], axes=("for",)))
+    steps = (SumOver(sympy.Symbol("work"), symbols[0] * symbols[1], "for"),)
+    kernels = [
+        Kernel(name, text, text, arguments[:2], symbols[0] / symbols[1])
+        for name in ("sum", "sum_array", "solve", "if", "min", "replay", "a b")
+    ]
+    kernels += [Kernel("all", text, text, arguments, formula)]
+    kernels += [ArrayKernel("length", text, text, pair, steps)]
+    export_kernels(kernels, language, tmp_path)
+    succeeds(self_test(language, tmp_path))
+    if language == "c":
+        succeeds(run(tmp_path, "g++", *STRICT, "-fsyntax-only", "-x", "c++", "multiframe.h"))
+
+
+def test_cpp_calls_the_c_library_which_allocates_nothing_and_keeps_no_state(specimens, tmp_path):
+    export_kernels(list(specimens.values()), "c", tmp_path)
+    (tmp_path / "main.cpp").write_text(
+        '#include "multiframe.h"\nint main() { return mf_variance(10, 2, 3) != 120; }\n'
+    )
+    report = run(tmp_path, "gcc", *FAST, "-fopt-info-vec-optimized", "-c", "multiframe.c")
+    assert "loop vectorized" in report.stderr
+    succeeds(run(tmp_path, "g++", *STRICT, "main.cpp", "multiframe.o", "-o", "main"))
+    succeeds(run(tmp_path, str(tmp_path / "main")))
+    symbols = [
+        line.split()[-2:] for line in succeeds(run(tmp_path, "nm", "multiframe.o")).splitlines()
+    ]
+    assert [name for kind, name in symbols if kind in "bBdDC" or "alloc" in name] == []
+    assert "-ffast-math" in run(tmp_path, "gcc", "-ffast-math", "-c", "multiframe.c").stderr
+
+
+def test_r_takes_vectors_integers_and_na_and_refuses_to_recycle(specimens, tmp_path):
+    export_kernels(list(specimens.values()), "r", tmp_path)
+    script = """
+        source("multiframe.R")
+        stopifnot(identical(variance(10, c(2, 11, NA), 3), c(120, NaN, NaN)))
+        stopifnot(variance(3000000L, 1000000L, 1000L) == 6e9)
+        stopifnot(identical(dim(variance(matrix(10, 2, 3), 2, 3)), c(2L, 3L)))
+        stopifnot(identical(variance(numeric(), 2, 3), numeric()))
+        stopifnot(identical(branches(c(2, 5), 3, 0), c(2, 3)))
+        stopifnot(identical(shares(c(1, 3, 5), c(3, 3, 1), 8), c(2, 6, 8)))
+        stopifnot(is.nan(weights(matrix(1, 2, 2), 1:2)))
+        refused <- function(call) inherits(try(call, silent = TRUE), "try-error")
+        stopifnot(refused(variance(1:4, 1:2, 3)), refused(variance(factor(10), 2, 3)))
+        stopifnot(refused(weights(diag(2), 1:3)))
+    """
+    (tmp_path / "calls.R").write_text(script)
+    succeeds(run(tmp_path, "Rscript", "calls.R"))
+
+
+def test_a_formula_that_loses_digits_is_reported(specimens, tmp_path):
+    literal = replace(specimens["logarithm"], stable=None)
+    (warning,) = export_kernels([literal], "python", tmp_path).warnings
+    assert warning.startswith("logarithm loses more digits")
+
+
+def test_an_output_that_is_a_file_is_refused(cli, tmp_path):
+    (tmp_path / "taken").write_text("mine")
+    outcome = cli("export", "--language", "c", "--output", tmp_path / "taken")
+    assert (outcome.code, (tmp_path / "taken").read_text()) == (2, "mine")
+    assert "cannot make the folder" in outcome.err

@@ -1,0 +1,52 @@
+import shutil
+
+import pytest
+
+from multiframe_symbolic.commands.generate import KERNELS, generate
+
+
+@pytest.fixture
+def checkout(root, tmp_path, monkeypatch):
+    """A copy that keeps one method, so that it derives quickly."""
+    for folder in ("numeric", "derivations", "docs"):
+        shutil.copytree(root / folder, tmp_path / folder)
+    package = tmp_path / "derivations/multiframe_symbolic"
+    for path in (package / "methods").iterdir():
+        if path.name not in ("__init__.py", "hartley.py"):
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
+    (package / "report/pages.py").write_text("def pages():\n    return {}\n")
+    monkeypatch.chdir(tmp_path / "docs")
+    return tmp_path
+
+
+def test_the_committed_files_are_what_the_derivations_give(root):
+    result = generate(check=True, folder=root)
+    assert (result.stale, result.extra) == ((), ())
+
+
+def test_check_finds_edited_missing_and_extra_files_and_generate_mends_them(
+    checkout, root, cli, monkeypatch
+):
+    edited = checkout / KERNELS / "_hartley.py"
+    edited.write_text(edited.read_text().replace("1.0 -", "1.0 +"))
+    (checkout / "docs/kernel-reference.md").unlink()
+    outcome = cli("generate", "--check", "--json")
+    assert outcome.code == 1
+    assert {f"{KERNELS}/_hartley.py", "docs/kernel-reference.md"} <= set(outcome.json["stale"])
+    assert f"{KERNELS}/_bankier.py" in outcome.json["extra"]
+    assert "1.0 +" in edited.read_text()
+
+    monkeypatch.setenv("PYTHONHASHSEED", "1")
+    assert cli("generate").code == 0
+    assert edited.read_bytes() == (root / KERNELS / "_hartley.py").read_bytes()
+    assert not (checkout / KERNELS / "_bankier.py").exists()
+    monkeypatch.setenv("PYTHONHASHSEED", "2")
+    assert cli("generate", "--check").code == 0
+
+
+def test_outside_a_checkout_it_points_to_export(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    outcome = cli("generate")
+    assert outcome.code == 2
+    assert "multiframe export" in outcome.err
+    assert list(tmp_path.iterdir()) == []
