@@ -20,10 +20,10 @@ def optimal_weights(
     difference_covariance: ArrayLike,
     base_covariance: ArrayLike,
 ) -> Floats:
-    """The weights p that give y_A + p'(y_l − y_ol) its least variance.
+    """The weights p that give y_A + p'(y_lh − y_olh) its least variance.
 
-    difference_covariance[k, k]: A, the covariance matrix of y_l − y_ol.
-    base_covariance[k]: c, the covariance of y_ol − y_l with y_A.
+    difference_covariance[k, k]: A, the covariance matrix of y_lh − y_olh.
+    base_covariance[k]: c, the covariance of y_olh − y_lh with y_A.
 
     Formula:
         weights solves difference_covariance * weights = base_covariance
@@ -58,8 +58,8 @@ def minimum_variance(
     """The variance at those weights.
 
     base_variance: The variance at zero weights: Var(y_A).
-    difference_covariance[k, k]: A, the covariance matrix of y_l − y_ol.
-    base_covariance[k]: c, the covariance of y_ol − y_l with y_A.
+    difference_covariance[k, k]: A, the covariance matrix of y_lh − y_olh.
+    base_covariance[k]: c, the covariance of y_olh − y_lh with y_A.
 
     Formula:
         weights solves difference_covariance * weights = base_covariance
@@ -99,11 +99,11 @@ def weighted_variance(
     base_covariance: ArrayLike,
     weights: ArrayLike,
 ) -> Floats:
-    """The variance of y_A + p'(y_l − y_ol) at any weights p.
+    """The variance of y_A + p'(y_lh − y_olh) at any weights p.
 
     base_variance: The variance at zero weights: Var(y_A).
-    difference_covariance[k, k]: A, the covariance matrix of y_l − y_ol.
-    base_covariance[k]: c, the covariance of y_ol − y_l with y_A.
+    difference_covariance[k, k]: A, the covariance matrix of y_lh − y_olh.
+    base_covariance[k]: c, the covariance of y_olh − y_lh with y_A.
     weights[k]: p.
 
     Formula:
