@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from multiframe.errors import InputError
+from multiframe_symbolic.accuracy.checks import point_text
 from multiframe_symbolic.accuracy.points import Points
 from multiframe_symbolic.auditing.code.diagnosis import diagnose
 from multiframe_symbolic.auditing.code.function import PythonFunction, load_function
@@ -55,9 +56,13 @@ def audit_code(
         failures = diagnose(examiner, easy, extreme)
     except OutOfTime:
         note = f"The audit did not end within {time_limit:g} s. Allow more time, or fewer points."
+        if subject.running:
+            note += f" It was stopped at {point_text(subject.running)}."
         return dataclasses.replace(_tally(examiner, easy, extreme), notes=(note,))
     result = _tally(examiner, easy, extreme)
     if failures:
+        if deadline.passed:
+            result = dataclasses.replace(result, notes=("Time ran out: a smaller input may fail.",))
         return dataclasses.replace(result, verdict=failures[0].kind, failures=tuple(failures))
     if len(easy) < points // 10:
         note = "The formula has a value at too few of the inputs that were drawn."

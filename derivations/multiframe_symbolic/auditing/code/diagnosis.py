@@ -11,7 +11,7 @@ import numpy as np
 
 from multiframe_symbolic.auditing.code.results import CodeFailure, Fault
 from multiframe_symbolic.auditing.code.shrinking import shrink, size
-from multiframe_symbolic.auditing.code.trials import ROUNDOFF, Examiner, Trial
+from multiframe_symbolic.auditing.code.trials import Examiner, Trial
 
 GROSS = 1e-4
 """An error as if the inputs had moved by this share is far beyond even single precision."""
@@ -23,7 +23,7 @@ _ENOUGH_TO_SEE_A_PATTERN = 20
 def diagnose(
     examiner: Examiner, ordinary: Sequence[Trial], hard: Sequence[Trial]
 ) -> list[CodeFailure]:
-    """The smallest case of each kind of fault. A wrong formula makes the others beside the point."""
+    """The smallest case of each kind of fault. A wrong formula is reported alone."""
     failing = sorted((t for t in (*ordinary, *hard) if t.fails), key=lambda t: size(t.point))
     inexact = [trial for trial in failing if trial.computed is not None]
     silent = [trial for trial in failing if trial.computed is None]
@@ -62,22 +62,27 @@ def _wrong_formula(
     def shown_wrong(trial: Trial) -> bool:
         return _differs_precisely(examiner, trial) is True
 
+    def unexplained(trial: Trial) -> bool:
+        return trial.computed is not None and _differs_precisely(examiner, trial) is not False
+
     def may_be_wrong(trial: Trial) -> bool:
-        return _is_gross(trial) and _differs_precisely(examiner, trial) is not False
+        return unexplained(trial) and _is_gross(trial)
 
     gross = "The error is far too large for rounding, on an input with nothing extreme in it."
-    if trial := smallest(lambda t: _is_gross(t) and shown_wrong(t)) or smallest(shown_wrong):
+    if trial := smallest(lambda t: shown_wrong(t) and _is_gross(t)) or smallest(shown_wrong):
         reason = "Its arithmetic gives another value even when it is done in high precision."
         return _failure("wrong-formula", trial, reason)
-    everyday = set(map(id, ordinary))
-    if trial := smallest(lambda t: may_be_wrong(t) and (id(t) in everyday or _is_harmless(t))):
-        return _failure("wrong-formula", trial, gross)
+    everyday = [trial for trial in ordinary if trial.fails and trial.computed is not None]
+    if suspects := sorted(filter(may_be_wrong, everyday), key=lambda t: size(t.point)):
+        trial = shrink(examiner, suspects[0], may_be_wrong)
+        # Single precision can ruin the odd ordinary input, but not one in ten.
+        if _is_harmless(trial) or len(suspects) >= len(ordinary) / 10:
+            return _failure("wrong-formula", trial, gross)
     if (trial := smallest(may_be_wrong)) and _is_harmless(trial):
         return _failure("wrong-formula", trial, gross)
-    biased = _is_biased([t for t in inexact if id(t) in everyday])
-    if biased and (trial := smallest(lambda t: _differs_precisely(examiner, t) is None)):
+    if _is_biased(everyday) and (trial := smallest(unexplained)):
         reason = "The error is small, but has one sign at nearly every input, as rounding has not."
-        return _failure("wrong-formula", trial, reason) if trial.computed is not None else None
+        return _failure("wrong-formula", trial, reason)
     return None
 
 
@@ -90,11 +95,11 @@ def _differs_precisely(examiner: Examiner, trial: Trial) -> bool | None:
         return None
     # str() is the one way out of a number that refuses to become a float.
     rounded = np.array([float(str(value)) for value in values])
-    return trial.truth.excess(rounded) * ROUNDOFF > _DISTINCT
+    return trial.off_by(rounded, _DISTINCT)
 
 
 def _is_gross(trial: Trial) -> bool:
-    return trial.computed is not None and trial.truth.excess(trial.computed) * ROUNDOFF > GROSS
+    return trial.computed is not None and trial.off_by(trial.computed, GROSS)
 
 
 def _is_harmless(trial: Trial) -> bool:

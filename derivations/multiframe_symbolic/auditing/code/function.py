@@ -46,7 +46,10 @@ class PythonFunction(Subject):
 
     def answers(self, points: Sequence[Point], deadline: Deadline) -> Iterator[Answer]:
         for point in points:
-            yield self._answer(point, deadline)
+            self.running = point
+            answer = self._answer(point, deadline)
+            self.running = None
+            yield answer
 
     def precisely(self, point: Point, deadline: Deadline) -> list[Any] | None:
         convert = np.frompyfunc(lambda value: self._context.mpf(float(value)), 1, 1)

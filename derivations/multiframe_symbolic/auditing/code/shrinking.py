@@ -79,8 +79,9 @@ def _neighbours(kernel: AnyKernel, point: Point) -> Iterator[Point]:
                 changed = np.array(value)
                 changed[index] = changed[index[::-1]] = simpler
                 yield {**point, name: changed[()]}
-        if np.ndim(value) == 2:
-            yield {**point, name: np.eye(len(value))}
+        if np.ndim(value):
+            yield {**point, name: np.eye(len(value)) if value.ndim == 2 else np.ones(len(value))}
+            yield {**point, name: _rounded(value, 1)}
     # Some faults need two numbers to stay close, or several to keep their proportions.
     for first, second in combinations(point, 2):
         if np.shape(point[first]) == np.shape(point[second]) == ():

@@ -22,6 +22,10 @@ class Deadline:
     def __init__(self, seconds: float) -> None:
         self._end = time.monotonic() + seconds
 
+    @property
+    def passed(self) -> bool:
+        return time.monotonic() >= self._end
+
     def left(self) -> float:
         """The seconds that remain. Raises `OutOfTime` if there are none."""
         seconds = self._end - time.monotonic()
@@ -36,6 +40,8 @@ class Subject(ABC):
     """The formula's name for each of the code's own."""
     axis_length: int | None = None
     """Set if every array must have one length."""
+    running: Point | None = None
+    """The point that the code is working on, where that can be known."""
 
     @abstractmethod
     def answers(self, points: Sequence[Point], deadline: Deadline) -> Iterator[Answer]:

@@ -5,7 +5,7 @@ import re
 import sympy
 
 from multiframe import kernels
-from multiframe.errors import InputError, suggestion
+from multiframe.errors import InputError, listing, suggestion
 from multiframe_symbolic.codegen.spec import AnyKernel, Argument, Kernel, Role
 from multiframe_symbolic.method import Method, Result
 from multiframe_symbolic.methods import all_methods, load_method, method_names
@@ -47,15 +47,18 @@ def _from_result(name: str, result: Result, method: Method) -> AnyKernel:
     formula = result.expression
     if isinstance(formula, sympy.Equality):
         formula = formula.rhs if formula.lhs.is_Symbol else formula
-    if not all(isinstance(part, _ELEMENTARY) for part in sympy.preorder_traversal(formula)):
-        way_out = f"Name its kernel, {result.kernel}." if result.kernel else "Name a kernel."
-        raise InputError(f"{name} is not one number in closed form, as code would give. {way_out}")
+    own = next((kernel for kernel in method.kernels if kernel.name == result.kernel), None)
+    if not _is_closed_form(formula):
+        if own is None:
+            raise InputError(
+                f"{name} is not a number in closed form, so code cannot be checked against it. "
+                f"The kernels of {method.name} are: {listing(k.name for k in method.kernels)}."
+            )
+        return own
     # A result's kernel may be more general than it, or only one step of it.
-    for kernel in method.kernels:
-        if kernel.name == result.kernel and isinstance(kernel, Kernel):
-            as_many = len(kernel.arguments) == len(formula.free_symbols)
-            if as_many and _shape(kernel.formula) == _shape(formula):
-                return kernel
+    as_many = own is not None and len(own.arguments) == len(formula.free_symbols)
+    if as_many and isinstance(own, Kernel) and _shape(own.formula) == _shape(formula):
+        return own
     renamed = {
         symbol: sympy.Symbol(re.sub(r"\W+", "_", symbol.name).strip("_"), **symbol.assumptions0)
         for symbol in formula.free_symbols
@@ -63,6 +66,16 @@ def _from_result(name: str, result: Result, method: Method) -> AnyKernel:
     arguments = [Argument(symbol, symbol.name, _role(symbol)) for symbol in renamed.values()]
     arguments.sort(key=lambda argument: (argument.role.value, argument.symbol.name))
     return Kernel(name, result.title, method.source, tuple(arguments), formula.xreplace(renamed))
+
+
+def _is_closed_form(formula: sympy.Basic) -> bool:
+    """Arithmetic on plain numbers and moments: no sums, matrices or relations."""
+    plain = r"\w+|(Var|Cov)\([\w, ]+\)"
+    return (
+        all(isinstance(part, _ELEMENTARY) for part in sympy.preorder_traversal(formula))
+        and all(re.fullmatch(plain, symbol.name) for symbol in formula.free_symbols)
+        and bool(formula.free_symbols)
+    )
 
 
 def _role(symbol: sympy.Symbol) -> Role:

@@ -36,13 +36,25 @@ class Trial:
         return np.asarray(self.answer) if whole and np.isfinite(self.answer).all() else None
 
     @cached_property
+    def scale(self) -> Floats:
+        """What an error is a share of. A true value of zero borrows the largest input's size."""
+        largest = max(np.max(np.abs(value)) for value in self.point.values())
+        return np.where(self.truth.value == 0, largest, abs(self.truth.value))
+
+    @cached_property
     def correct_digits(self) -> float:
         if self.computed is None:
             return 0.0
         errors = self.truth.errors(self.computed)
         with np.errstate(all="ignore"):
-            relative = np.where(errors > 0, errors / abs(self.truth.value), 0).max()
+            relative = np.where(errors > 0, errors / self.scale, 0).max()
         return max(0.0, -math.log10(max(relative, ROUNDOFF)))
+
+    def off_by(self, values: Floats, share: float) -> bool:
+        """Whether the values err by more than moving every input by this share would explain."""
+        if (self.truth.errors(values) <= share * self.scale).all():
+            return False
+        return self.truth.excess(values, enough=share / ROUNDOFF) > share / ROUNDOFF
 
 
 class Examiner:
@@ -52,7 +64,7 @@ class Examiner:
         self, subject: Subject, kernel: AnyKernel, digits: float, deadline: Deadline
     ) -> None:
         self.subject, self.kernel, self.deadline = subject, kernel, deadline
-        self.tolerance = 10.0**-digits
+        self._tolerance = 10.0**-digits
         self._oracle = Oracle(kernel)
         # Counts are exact in float64, so like labels they force no error.
         exact = tuple(
@@ -75,14 +87,14 @@ class Examiner:
         """Nobody is blamed for an error that the inputs force, or that our own kernel makes."""
         if trial.computed is None:
             return True
-        errors, allowed = (
-            trial.truth.errors(trial.computed),
-            abs(trial.truth.value) * self.tolerance,
-        )
+        errors, allowed = trial.truth.errors(trial.computed), self._tolerance * trial.scale
         if (errors <= allowed).all():
             return False
+        forced = trial.truth.forced()
+        if (errors > np.maximum(allowed, LEEWAY * forced)).any():
+            return True
         unavoidable = Truth(self._with_exact_counts, trial.point).forced()
         if self._ours:
             ours = trial.truth.errors(self._ours(*trial.point.values()))
-            unavoidable = np.maximum(unavoidable, np.minimum(ours, trial.truth.forced()))
+            unavoidable = np.maximum(unavoidable, ours)
         return bool((errors > np.maximum(allowed, LEEWAY * unavoidable)).any())
