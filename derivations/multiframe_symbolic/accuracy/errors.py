@@ -12,8 +12,6 @@ from multiframe_symbolic.accuracy.literal import Point
 from multiframe_symbolic.accuracy.oracle import Floats, Oracle
 from multiframe_symbolic.codegen.spec import Kernel
 
-MOST_ULPS = 4
-"""The bound on a well-conditioned point, in units in the last place."""
 WELL_CONDITIONED = 3
 """A point is well conditioned if no input's relative error is magnified this many times."""
 MOST_EXCESS = 10
@@ -100,7 +98,7 @@ def accuracy(oracle: Oracle, truths: Sequence[Truth], computed: Sequence[Any]) -
     scored = [(t.ulps(value), t, value) for t, value in zip(truths, computed, strict=True)]
     scored.sort(key=lambda item: -item[0])
     ulps, at = next(((u, t) for u, t, _ in scored if t.well_conditioned()), (0.0, None))
-    failure = at if isinstance(oracle.kernel, Kernel) and ulps > MOST_ULPS else None
+    failure = at if isinstance(oracle.kernel, Kernel) and ulps > oracle.kernel.most_ulps else None
     worst = 0.0
     for _, truth, value in scored:
         excess = truth.excess(value, enough=min(worst, truth.most_excess))

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
+import mpmath
 import numpy as np
 import sympy
 
@@ -27,11 +28,12 @@ class Literal:
         self.kernel, self._module = kernel, module
         self._functions: dict[sympy.Basic, tuple[list[str], Callable[..., Any]]] = {}
 
-    def __call__(self, point: Point) -> Any:
+    def __call__(self, point: Point, factors: Point | None = None) -> Any:
+        """`factors` multiplies the group sums that it names, to see what rounding them does."""
         if isinstance(self.kernel, spec.Kernel):
             names, function = self._function(self.kernel.formula)
             return function(*(point[name] for name in names))
-        variables = self.variables(point)
+        variables = self.variables(point, factors)
         last = self.kernel.steps[-1]
         while isinstance(last, spec.Repeat):
             last = last.steps[-1]
@@ -40,11 +42,11 @@ class Literal:
     def arguments(self, point: Point) -> Variables:
         return {a.symbol.name: (_axes(a.axes), point[a.symbol.name]) for a in self.kernel.arguments}
 
-    def variables(self, point: Point) -> Variables:
+    def variables(self, point: Point, factors: Point | None = None) -> Variables:
         """The arguments, and the last value of every target."""
         found = self.arguments(point)
         if isinstance(self.kernel, spec.ArrayKernel):
-            self._run(self.kernel.steps, found)
+            self._run(self.kernel.steps, found, factors or {})
         return found
 
     def along(self, expression: sympy.Basic, variables: Variables, *more: str) -> Any:
@@ -70,15 +72,17 @@ class Literal:
             with sympy.evaluate(False):
                 renamed = plain.xreplace(dict(zip(symbols, safe, strict=True)))
             function = sympy.lambdify(safe, renamed, self._module, docstring_limit=0)
+            if self._module == "mpmath":
+                function = _nan_if_undefined(function)
             self._functions[expression] = [symbol.name for symbol in symbols], function
         return self._functions[expression]
 
-    def _run(self, steps: Iterable[spec.ArrayStep], variables: Variables) -> None:
+    def _run(self, steps: Iterable[spec.ArrayStep], variables: Variables, factors: Point) -> None:
         for step in steps:
             match step:
                 case spec.Repeat():
                     for _ in range(step.times):
-                        self._run(step.steps, variables)
+                        self._run(step.steps, variables, factors)
                 case spec.Assign():
                     variables[step.target.name] = self.along(step.expression, variables)
                 case spec.SumOver():
@@ -88,7 +92,8 @@ class Literal:
                 case spec.GroupSum():
                     axes, terms = self.along(step.expression, variables, step.labels.name)
                     labels = variables[step.labels.name]
-                    variables[step.target.name] = axes, _group_sums(axes, terms, labels)
+                    sums = _group_sums(axes, terms, labels) * factors.get(step.target.name, 1)
+                    variables[step.target.name] = axes, sums
                 case spec.Solve():
                     axes, vector = variables[step.vector.name]
                     matrix = variables[step.matrix.name][1]
@@ -105,6 +110,18 @@ class Literal:
             for i in set(range(len(rows))) - {j}:
                 rows[i, j:] -= rows[j, j:] * rows[i, j]
         return rows[:, -1]
+
+
+def _nan_if_undefined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """mpmath raises or turns complex where floats give NaN, which a later branch may discard."""
+
+    def guarded(*arguments: Any) -> Any:
+        try:
+            return mpmath.mpf(function(*arguments))
+        except (ZeroDivisionError, TypeError):
+            return mpmath.nan
+
+    return guarded
 
 
 def _axes(names: tuple[str, ...]) -> tuple[Axis, ...]:

@@ -37,7 +37,8 @@ class Oracle:
         """|x ∂f/∂x| for one input x after another. They add up to |f| times its condition number.
 
         An entry of a covariance matrix moves with its mirror image, and relative to the two
-        standard deviations, which is how elimination rounds it.
+        standard deviations, which is how elimination rounds it. Each sum within groups counts as an
+        input too, because a member's distance from its group cannot be had without it.
         """
         exact = _exact(point)
         for argument in self.kernel.arguments:
@@ -56,6 +57,11 @@ class Oracle:
                     change = self._change(exact, name, index, size, square, value) if size else None
                 if change is not None:
                     yield change
+        for step in self.kernel.steps if isinstance(self.kernel, spec.ArrayKernel) else ():
+            if isinstance(step, spec.GroupSum):
+                with mpmath.workdps(DIGITS):
+                    other = self._direct(exact, {step.target.name: mpmath.fadd(1, _STEP)})
+                yield _slopes(other or value, value)
 
     def _change(
         self, exact: Point, name: str, index: Any, size: Any, square: bool, value: list[Any]
@@ -68,20 +74,17 @@ class Oracle:
                 moved[index[::-1]] = moved[index]
             other = self._value({**exact, name: moved[()]})
             if all(map(mpmath.isfinite, other)):
-                return np.array(
-                    [float(abs(a - b) / _STEP) for a, b in zip(other, value, strict=True)]
-                )
+                return _slopes(other, value)
         return None
 
     def _value(self, exact: Point) -> list[Any]:
         return self._direct(exact) or self._limit(exact) or [mpmath.nan]
 
-    def _direct(self, exact: Point) -> list[Any] | None:
+    def _direct(self, exact: Point, factors: Point | None = None) -> list[Any] | None:
         try:
-            result = self._literal(exact)
+            result = self._literal(exact, factors)
             values = list(result.flat) if isinstance(result, np.ndarray) else [result]
-            values = [mpmath.mpf(value) for value in values]
-        except (ZeroDivisionError, TypeError):  # A complex number, or no branch of a Piecewise.
+        except ZeroDivisionError:
             return None
         return values if all(map(mpmath.isfinite, values)) else None
 
@@ -110,6 +113,10 @@ class Oracle:
         floats = [float(value) for value in found]
         agree = all(math.isfinite(x) and math.isclose(x, floats[0], rel_tol=1e-15) for x in floats)
         return found[:1] if agree and len(found) >= (1 if declared else 2) else None
+
+
+def _slopes(moved: list[Any], value: list[Any]) -> Floats:
+    return np.array([float(abs(a - b) / _STEP) for a, b in zip(moved, value, strict=True)])
 
 
 def _exact(point: Point) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Test vectors, with which a team checks its own build of the exported kernels."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,8 @@ class Vectors:
     warnings: tuple[str, ...]
 
 
-def vectors(kernels: Sequence[AnyKernel]) -> Vectors:
+@lru_cache(maxsize=4)
+def vectors(kernels: tuple[AnyKernel, ...]) -> Vectors:
     """Ordinary, hard and out-of-domain cases. The tolerance is the bound of the accuracy page."""
     lines, warnings = [], []
     for position, kernel in enumerate(kernels):

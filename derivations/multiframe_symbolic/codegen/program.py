@@ -1,7 +1,7 @@
 """A kernel as a list of statements on named axes, ready for any printer."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from multiframe_symbolic.codegen import spec
@@ -79,15 +79,18 @@ def lower(kernel: spec.AnyKernel) -> Program:
     lengths = {axis: axis.rstrip(ROWS) for axes in arguments.values() for axis in axes}
     body: tuple[Statement | Loop, ...]
     try:
+        checks = [operations(condition) for condition in conditions(kernel)]
         if isinstance(kernel, spec.Kernel):
-            value = operations(emitted_form(kernel))
-            body = (Statement("assign", "", (), value, axes_of(value, shapes), shapes),)
-            seen = _carries_nan(value)
+            value: Node | None = operations(emitted_form(kernel))
         else:
-            body, seen = _steps(kernel.steps, shapes, lengths), set()
+            body, seen, value = _steps(kernel.steps, shapes, lengths), set[str](), None
             if any(statement.target in arguments for statement in _flatten(body)):
                 raise DerivationError(f"{kernel.name}: a step assigns to an argument")
-        checks = [operations(condition) for condition in conditions(kernel)]
+            if not lengths and not any(isinstance(item, Loop) for item in body):
+                value, checks = _as_one_formula(list(_flatten(body)), checks)
+        if value:
+            body = (Statement("assign", "", (), value, axes_of(value, shapes), shapes),)
+            seen = _carries_nan(value)
         for check in checks:
             axes_of(check, shapes)
             if check.operator in ("<", "<=", ">", ">=", "=="):
@@ -148,6 +151,21 @@ def _statement(
         raise KeyError(step.axis)
     left = _distinct(tuple(axis.rstrip(ROWS) for axis in over if axis != step.axis))
     return Statement("sum", target, left, value, over, shapes, step.axis)
+
+
+def _as_one_formula(steps: list[Statement], checks: list[Node]) -> tuple[Node, list[Node]]:
+    """Plain assignments as named parts of one tree, so that what they share is computed once."""
+    values: dict[str, Node] = {}
+
+    def filled(node: Node) -> Node:
+        if node.operator == "name":
+            return values.get(node.text, node)
+        return replace(node, operands=tuple(map(filled, node.operands)))
+
+    for step in steps:
+        value = filled(step.value)
+        values[step.target] = replace(value, text=step.target) if value.operands else value
+    return values[steps[-1].target], [filled(check) for check in checks]
 
 
 def _carries_nan(node: Node) -> set[str]:

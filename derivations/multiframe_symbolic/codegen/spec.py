@@ -10,6 +10,9 @@ from enum import Enum, auto
 import sympy
 from sympy.core.symbol import Str
 
+MOST_ULPS = 4
+"""The aim on a well-conditioned point, in units in the last place."""
+
 
 class Pinned(sympy.Function):
     """Brackets that SymPy cannot open. Make one with `pin`."""
@@ -83,6 +86,8 @@ class Kernel:
     stable: sympy.Expr | None = None
     """A form that loses fewer digits. It is emitted once it is proved equal to `formula`."""
     limits: tuple[Limit, ...] = ()
+    most_ulps: int = MOST_ULPS
+    """The bound on well-conditioned points. A larger one is published as a miss of the aim."""
 
 
 @dataclass(frozen=True)

@@ -72,6 +72,8 @@ def _elementary(expression: sympy.Expr) -> sympy.Expr:
 
 
 def _zero_in_every_case(difference: sympy.Expr) -> bool:
+    if difference.has(sympy.zoo) or difference is sympy.nan:
+        return False
     tests = sorted(difference.atoms(Relational), key=sympy.default_sort_key)
     if tests:
         return all(map(_zero_in_every_case, _cases(difference, tests[0])))

@@ -55,7 +55,7 @@ def export_kernels(kernels: Sequence[AnyKernel], language: str, folder: Path) ->
         raise InputError(
             f"{folder}: cannot make the folder: {error.strerror}. Choose another output folder."
         ) from None
-    tests = vectors(kernels)
+    tests = vectors(tuple(kernels))
     files = LANGUAGES[language]([lower(kernel) for kernel in kernels], tests.cases)
     files["multiframe_vectors.txt"] = tests.text
     for name, text in files.items():

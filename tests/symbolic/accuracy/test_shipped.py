@@ -5,7 +5,7 @@ import sys
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
 from multiframe import kernels
@@ -40,7 +40,7 @@ def test_the_bound_holds_wherever_hypothesis_moves_an_argument(specs, name):
     oracle, source = Oracle(kernel), Points(kernel, seed=2)
     movable = [a.symbol.name for a in kernel.arguments if a.role is not Role.LABEL]
 
-    @settings(max_examples=15)
+    @settings(max_examples=15, phases=[Phase.generate])
     @given(st.sampled_from(source.mixed(10)), st.sampled_from(movable), st.floats(0.01, 100))
     def keeps_the_bound(start, argument, factor):
         point = {**start, argument: start[argument] * factor}

@@ -79,6 +79,14 @@ SPECIMENS = (
         Assign(z, y ** sympy.Rational(1, 3)),
         domain=(x > 0,),
     ),
+    program(
+        "steps",
+        [real(x), real(z)],
+        Assign(y, x * z),
+        Assign(y, y + pin(x * z, "again")),
+        Assign(w, y / 2),
+        domain=(y > 0,),
+    ),
     program("weights", SYSTEM, Solve(w, matrix, vector)),
     program(
         "quadratic",

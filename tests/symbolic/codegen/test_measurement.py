@@ -18,7 +18,10 @@ from multiframe_symbolic.codegen.loading import compile_kernel
         (lambda f, size, n, s: f(size, n, s) * (1 + 2e-15), "forced error"),
         (lambda f, size, n, s: np.where(n == size, np.nan, f(size, n, s)), "gives nan for 0.0"),
         (lambda f, size, n, s: np.nan_to_num(f(size, n, s)), "outside its domain"),
-        (lambda f, size, n, s: f(size, n, s * size / size), "in the type of its input"),
+        (
+            lambda f, size, n, s: f(size, n, s + 1e-3 * (s.dtype == np.float32)),
+            "in the type of its input",
+        ),
     ],
 )
 def test_a_fault_is_caught(specimens, fault, note):

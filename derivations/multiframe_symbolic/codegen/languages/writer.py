@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib import resources
 
@@ -90,13 +90,23 @@ class Writer:
         return self._spell(node)[0]
 
     def _shorten(self, node: Node, around: int) -> bool:
-        """Move out the longest operands until the node fits, and say whether it does."""
+        """Move out the longest part that fits a line until the node fits. Say whether it does."""
         while len(self._spell(node)[0]) + around > self._room:
-            parts = [part for part in node.operands if part.operands and part not in self._held]
-            if node in self._held or not parts:
+            sizes = {part: self._line_length(part) for part in self._open_parts(node)}
+            if not sizes:
                 return False
-            self._hold(max(parts, key=lambda part: len(self._spell(part)[0])))
+            fitting = [part for part, size in sizes.items() if size <= self._room]
+            self._hold(max(fitting or sizes, key=sizes.__getitem__))
         return True
+
+    def _open_parts(self, node: Node) -> Iterator[Node]:
+        for part in () if node in self._held else node.operands:
+            if part.operands and part not in self._held:
+                yield part
+                yield from self._open_parts(part)
+
+    def _line_length(self, node: Node) -> int:
+        return len(self._dialect.assignment("t99", self._spell(node)[0], node))
 
     def _hold(self, node: Node) -> None:
         if node in self._held:
