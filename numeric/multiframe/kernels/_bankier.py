@@ -318,11 +318,10 @@ def _margin_variance(
     group_count = group_sum(count, group, axis=-1)
     group_total = group_sum(count * scaled_mean, group, axis=-1)
     group_mean = group_total / group_count
-    t1 = indicator_variance * (inverse_correlation - 1.0) / inverse_correlation
-    t2 = (count * (scaled_mean - group_mean) ** 2 + scale**2 * squares) * t1
-    t3 = indicator_variance * (group_count + inverse_correlation - 1.0) / inverse_correlation
-    t4 = count * group_mean**2 * t3
-    variance = sum_over(t4 + t2, axis=-1)
+    t1 = indicator_variance * (group_count + inverse_correlation - 1.0) / inverse_correlation
+    t2 = indicator_variance * (inverse_correlation - 1.0) / inverse_correlation
+    t3 = (count * (scaled_mean - group_mean) ** 2 + scale**2 * squares) * t2
+    variance = sum_over(count * group_mean**2 * t1 + t3, axis=-1)
     return within(
         variance,
         count > 0.0,
@@ -394,9 +393,8 @@ def _post_stratum_factor(
     sample_size: Block,
 ) -> Block:
     t1 = population_size * (population_size - sample_size)
-    t2 = t1 / (sample_size * (population_size - 1.0))
     return within(
-        np.where(population_size == sample_size, 0.0, t2),
+        np.where(population_size == sample_size, 0.0, t1 / (sample_size * (population_size - 1.0))),
         sample_size >= 1.0,
         sample_size <= population_size,
     )

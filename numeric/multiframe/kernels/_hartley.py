@@ -103,11 +103,9 @@ def _hartley_variance(
 ) -> Block:
     t1 = 1.0 - overlap_weight
     t2 = 2.0 * covariance_a * overlap_weight + 2.0 * covariance_b * t1
-    t3 = t2 + overlap_weight**2 * variance_overlap_a
-    t4 = t3 + variance_only_a
-    t5 = t4 + variance_only_b
+    t3 = t2 + overlap_weight**2 * variance_overlap_a + variance_only_a + variance_only_b
     return within(
-        t5 + variance_overlap_b * t1**2,
+        t3 + variance_overlap_b * t1**2,
         variance_only_a >= 0.0,
         variance_overlap_a >= 0.0,
         variance_only_b >= 0.0,

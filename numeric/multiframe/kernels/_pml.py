@@ -120,23 +120,19 @@ def _pml_overlap_size(
     t3 = size_a * size_b
     t4 = overlap_b * size_b
     t5 = spare**2 + 4.0 * size_weight * t1 * (overlap_a - overlap_b) * (size_a - size_b) / t3
-    t6 = np.sqrt(t5)
-    t7 = t2 / size_b + overlap_b * t1 / size_a + 1.0 + t6
+    t6 = t2 / size_b + overlap_b * t1 / size_a + 1.0 + np.sqrt(t5)
+    t7 = (overlap_a * size_a * size_weight + t4 + t3 - t4 * size_weight) ** 2
     t8 = size_a * size_weight + size_b - size_b * size_weight
-    t9 = 4.0 * (t2 + overlap_b - overlap_b * size_weight) * t8
-    t10 = t9 / t3
-    t11 = (overlap_a * size_a * size_weight + t4 + t3 - t4 * size_weight) ** 2
-    t12 = t11 / (size_a**2 * size_b**2)
-    t13 = t12 - t10
+    t9 = t7 / (size_a**2 * size_b**2) - 4.0 * (t2 + overlap_b - overlap_b * size_weight) * t8 / t3
     return within(
-        (2.0 * overlap_a * size_weight + 2.0 * overlap_b * t1) / t7,
+        (2.0 * overlap_a * size_weight + 2.0 * overlap_b * t1) / t6,
         size_a > 0.0,
         size_b > 0.0,
         overlap_a > 0.0,
         overlap_b > 0.0,
         size_weight >= 0.0,
         size_weight <= 1.0,
-        t13 >= 0.0,
+        t9 >= 0.0,
     )
 
 
@@ -193,11 +189,9 @@ def _pml_overlap_slope(
     t2 = 1.0 - size_weight
     t3 = 2.0 * overlap_size
     t4 = t2 * (overlap_b - overlap_size + (size_a - overlap_size)) / size_a
-    t5 = size_weight * (overlap_a - overlap_size + t1) / size_b + t4
-    t6 = size_b * t5
-    t7 = size_weight * (overlap_a + size_b - t3) / size_b + t2 * (overlap_b + size_a - t3) / size_a
+    t5 = size_weight * (overlap_a + size_b - t3) / size_b + t2 * (overlap_b + size_a - t3) / size_a
     return within(
-        size_weight * t1 / t6,
+        size_weight * t1 / (size_b * (size_weight * (overlap_a - overlap_size + t1) / size_b + t4)),
         size_a > 0.0,
         size_b > 0.0,
         overlap_a > 0.0,
@@ -207,7 +201,7 @@ def _pml_overlap_slope(
         overlap_size > 0.0,
         overlap_size <= size_a,
         overlap_size <= size_b,
-        t7 > 0.0,
+        t5 > 0.0,
     )
 
 
