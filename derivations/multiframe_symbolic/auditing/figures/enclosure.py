@@ -54,7 +54,7 @@ class Function:
     def trace(self, box: Box, narrowed: Box | None = None) -> Trace:
         """`narrowed` gives some steps a part of their range in place of the whole."""
         self.work += len(self._varying) + 1
-        values, irregular = {**self.program.constants, **box}, set()
+        values, irregular = {**self.program.constants, **box}, set[int]()
         for position in self._varying:
             operation, operands = self.program.steps[position]
             if operation == "choose" and operands[0] in values:

@@ -56,9 +56,9 @@ def _long(value: End) -> bool:
 
 
 def _floor(value: End) -> End:
-    if abs(value) > _LARGEST:
+    if not -_LARGEST <= value <= _LARGEST:
         return _LARGEST if value > 0 else -math.inf
-    if abs(value) < _SMALLEST:
+    if -_SMALLEST < value < _SMALLEST:
         return Fraction(0) if value > 0 else -_SMALLEST
     scale = Fraction(2) ** (_ROUNDED_BITS - math.frexp(value)[1])
     return math.floor(value * scale) / scale

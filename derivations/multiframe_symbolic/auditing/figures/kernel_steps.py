@@ -82,7 +82,7 @@ class _Expansion:
             distinct = tuple(axis + ROWS * (axis in axes[n + 1 :]) for n, axis in enumerate(axes))
             self.arrays[argument.symbol] = _Array(distinct, value)
         if isinstance(self.kernel, spec.Kernel):
-            result = self._at(_with_limits(self.kernel), {})
+            result: Value = self._at(_with_limits(self.kernel), {})
         else:
             result = self._steps(self.kernel.steps).elements
         for condition in conditions(self.kernel):

@@ -1,5 +1,6 @@
 """A SymPy expression as steps of a program."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
 
@@ -11,7 +12,7 @@ from multiframe_symbolic.auditing.figures.program import Program
 from multiframe_symbolic.codegen.spec import Pinned
 
 _FUNCTIONS = {sympy.Abs: "abs", sympy.log: "log", sympy.exp: "exp"}
-_IN_OTHER_WORDS = {
+_IN_OTHER_WORDS: dict[object, Callable[..., sympy.Basic]] = {
     Pinned: lambda x, *_: x,
     log1p: lambda x: sympy.log(1 + x),
     expm1: lambda x: sympy.exp(x) - 1,

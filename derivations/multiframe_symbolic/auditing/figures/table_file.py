@@ -26,9 +26,11 @@ def read_table(section: Section, default_id: str) -> Table:
     expected = [*section.texts("labels"), *section.texts("exact"), *checked]
     source = open_table(section.path("file"), format=form, expect=expected)
     file = source.printed()
-    label_columns = [source.column(name) for name in section.texts("labels")] or [file.columns[0]]
+    positions = [file.columns.index(source.column(name)) for name in section.texts("labels")]
+    positions = positions or [_first_filled(file)]
+    label_columns = [file.columns[position] for position in positions]
     columns = tuple(column for column in file.columns if column and column not in label_columns)
-    labels = _labels(file, label_columns)
+    labels = _labels(file, positions)
     identifier = section.text("id", default_id)
     table = Table(
         id=identifier,
@@ -54,7 +56,13 @@ def read_table(section: Section, default_id: str) -> Table:
     return replace(table, exact=exact, numbers=replace(table.numbers, units=units))
 
 
-def _labels(file: PrintedTable, columns: list[str]) -> tuple[tuple[str, ...], ...]:
+def _first_filled(file: PrintedTable) -> int:
+    """A sheet may have an empty margin, and a grid an empty corner."""
+    rows = range(file.size)
+    return next(n for n in range(len(file.columns)) if any(file.text(row, n) for row in rows))
+
+
+def _labels(file: PrintedTable, columns: list[int]) -> tuple[tuple[str, ...], ...]:
     """An empty leading label repeats the one above, as under a merged cell."""
     rows: list[tuple[str, ...]] = []
     seen: dict[tuple[str, ...], int] = {}

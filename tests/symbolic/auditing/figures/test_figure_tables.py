@@ -87,8 +87,15 @@ def test_a_grid_takes_its_labels_as_exact_inputs(audit):
         ("", 1, "inconsistent"),
         ("7.0", 7, "consistent"),
     ]
+    with_margin = audit(text.replace("a*b", "2*b"), grid=",,2\n,x,3.0\n,y,4.0\n")
+    assert [f.verdict for f in with_margin.figures] == ["consistent", "inconsistent"]
     european = audit(text, grid="a;0,5;2\n1;;1,0\n2;;3,1\n4;;7,0\n")
     assert [f.range for f in european.figures] == [f.range for f in result.figures]
+
+
+def test_a_column_hides_a_name_that_the_claims_define(audit):
+    text = '[define]\np = "Cov(x, y)"\nq = "1 - p"\n[[table]]\nfile = "t.csv"\n' + check(["r"], "q")
+    assert audit(text, t="h,p,r\n1,0.25,0.75\n").figures[0].computed == 0.75
 
 
 def test_a_symbol_keeps_its_case(audit):
