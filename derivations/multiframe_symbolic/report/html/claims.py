@@ -1,0 +1,61 @@
+"""Each claim as it is written and as it was read, with its proof or counterexample."""
+
+from collections.abc import Sequence
+
+from multiframe_symbolic.auditing.verdicts import ClaimResult, Counterexample
+from multiframe_symbolic.report.html.marks import MARKS, Anchors, badge, sources, surprise
+from multiframe_symbolic.report.html.markup import Content, Html, bullets, facts, tag
+from multiframe_symbolic.report.html.mathematics import typeset
+
+
+def claims_by_source(claims: Sequence[ClaimResult], anchors: Anchors) -> Content:
+    return [
+        [tag("h3", source), (_claim(claim, anchors) for claim in claims if claim.source == source)]
+        for source in sources(claims)
+    ]
+
+
+def _claim(claim: ClaimResult, anchors: Anchors) -> Html:
+    assumptions = [tag("code", text) for text in claim.assumptions]
+    return tag(
+        "article",
+        tag("h4", badge(claim.verdict), claim.id, surprise(claim)),
+        typeset(claim.read_as),
+        tag("p", claim.note) if claim.note else None,
+        (tag("p", tag("strong", "Warning: "), warning) for warning in claim.warnings),
+        facts(
+            ("As written", tag("code", claim.written)),
+            ("Assuming", assumptions and tag("span", assumptions, class_="chips")),
+            ("First broken step", claim.broken_step and typeset(claim.broken_step)),
+            *_counterexample(claim.counterexample),
+            ("Provable after one edit", claim.suggestion and typeset(claim.suggestion)),
+        ),
+        _steps(claim),
+        class_=f"card {MARKS[claim.verdict].tone}",
+        id=anchors.of(claim),
+    )
+
+
+def _counterexample(example: Counterexample | None) -> list[tuple[str, Content]]:
+    if example is None:
+        return []
+    values = [tag("code", f"{name} = {value}") for name, value in example.values.items()]
+    sides = {"left": example.left, "right": example.right, "residual": example.residual}
+    outcome = [tag("span", f"{name} ", tag("code", value)) for name, value in sides.items()]
+    return [
+        ("Counterexample", values and tag("span", values, class_="chips")),
+        ("Values", tag("span", outcome, class_="chips")),
+    ]
+
+
+def _steps(claim: ClaimResult) -> Html | None:
+    if not claim.steps and not claim.lemmas:
+        return None
+    proved = claim.verdict == "proved"
+    return tag(
+        "details",
+        tag("summary", "Proof" if proved else "Evidence"),
+        bullets(claim.steps, numbered=True),
+        (tag("p", tag("strong", "Lemma: "), lemma) for lemma in claim.lemmas),
+        open=None if proved or claim.counterexample else "",
+    )

@@ -1,0 +1,53 @@
+"""Elements as text. Anything that is not already `Html` is escaped, so users' text stays text."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from multiframe.console import printable
+
+
+class Html(str):
+    """Markup that is safe to place in a page."""
+
+
+Content = str | None | Iterable["Content"]
+
+
+def joined(*parts: Content) -> Html:
+    return Html("".join(map(_markup, parts)))
+
+
+def _markup(part: Content) -> str:
+    if part is None or isinstance(part, Html):
+        return part or ""
+    if isinstance(part, str):
+        return escape(printable(part.replace("\t", " ").replace("\xa0", " ")))
+    return joined(*part)
+
+
+def tag(name: str, *children: Content, **attributes: str | float | None) -> Html:
+    """An attribute is spelled `class_` for class and `aria_label` for aria-label. None drops it."""
+    written = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{escape(printable(str(value)))}"'
+        for key, value in attributes.items()
+        if value is not None
+    )
+    return Html(f"<{name}{written}>{joined(*children)}</{name}>")
+
+
+def bullets(items: Iterable[Content], *, numbered: bool = False) -> Html:
+    return tag("ol" if numbered else "ul", (tag("li", item) for item in items))
+
+
+def facts(*pairs: tuple[str, Content]) -> Html:
+    """Labelled values. Those with no value are left out."""
+    return tag(
+        "dl", (tag("div", tag("dt", key), tag("dd", value)) for key, value in pairs if value)
+    )
+
+
+def grid(header: Sequence[str], rows: Iterable[Content], label: str) -> Html:
+    """A table that scrolls by itself, and by keyboard too, where the page is narrow."""
+    head = tag("thead", tag("tr", (tag("th", name, scope="col") for name in header)))
+    table = tag("table", head, tag("tbody", (tag("tr", row) for row in rows)))
+    return tag("div", table, class_="scroll", role="region", aria_label=label, tabindex=0)
