@@ -53,7 +53,6 @@ from multiframe.kernels._replicated import (
     two_stage_weight,
 )
 from multiframe.kernels._saxena import (
-    complete_frame_cost_ratio,
     cost_optimal_weight,
     first_fraction_for_budget,
     full_coverage_weight,
@@ -75,7 +74,6 @@ from multiframe.kernels._weighted_totals import (
 __all__ = [
     "cell_covariance",
     "centred_products",
-    "complete_frame_cost_ratio",
     "cost_optimal_weight",
     "exclusion_probability",
     "first_fraction_for_budget",

@@ -2,11 +2,10 @@
 # planned_variance: 22 operations
 # planned_overlap_weight: 8 operations
 # second_fraction_for_variance: 32 operations
-# cost_optimal_weight: 56 operations
+# cost_optimal_weight: 61 operations
 # first_fraction_for_budget: 17 operations
 # least_cost_for_variance: 16 operations
 # full_coverage_weight: 7 operations
-# complete_frame_cost_ratio: 13 operations
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -242,9 +241,29 @@ def cost_optimal_weight(
     Formula:
         scale = Piecewise((first_only_squares * second_census_cost, first_census_cost >
             second_census_cost), (first_census_cost * second_only_squares, True))
-        near = Piecewise((first_census_cost * second_only_squares, first_census_cost >
-            second_census_cost), (first_only_squares * second_census_cost, True))/scale
-        far = overlap_squares * Abs(first_census_cost - second_census_cost)/scale
+        other = Piecewise((first_census_cost * second_only_squares, first_census_cost >
+            second_census_cost), (first_only_squares * second_census_cost, True))
+        near = Min(10715086071862673209484250490600018105614048117055336074437503883703510511249
+            361224931983788156958581275946729175531468251871452856923140435984577574698574803934
+            567774824230985421074605062371141877954182153046474983581941267398767559165543946077
+            062914571196477686542167660429831652624386837205668069376, Max(1/1071508607186267320
+            948425049060001810561404811705533607443750388370351051124936122493198378815695858127
+            594672917553146825187145285692314043598457757469857480393456777482423098542107460506
+            237114187795418215304647498358194126739876755916554394607706291457119647768654216766
+            0429831652624386837205668069376, other/Max(1/107150860718626732094842504906000181056
+            140481170553360744375038837035105112493612249319837881569585812759467291755314682518
+            714528569231404359845775746985748039345677748242309854210746050623711418779541821530
+            464749835819412673987675591655439460770629145711964776865421676604298316526243868372
+            05668069376, scale)))
+        far = Min(107150860718626732094842504906000181056140481170553360744375038837035105112493
+            612249319837881569585812759467291755314682518714528569231404359845775746985748039345
+            677748242309854210746050623711418779541821530464749835819412673987675591655439460770
+            62914571196477686542167660429831652624386837205668069376, overlap_squares *
+            Abs(first_census_cost - second_census_cost)/Max(1/1071508607186267320948425049060001
+            810561404811705533607443750388370351051124936122493198378815695858127594672917553146
+            825187145285692314043598457757469857480393456777482423098542107460506237114187795418
+            215304647498358194126739876755916554394607706291457119647768654216766042983165262438
+            6837205668069376, scale))
         odds = Max(sqrt(near/Min(1, 2^(2/3) * near^(1/3) * Abs(far)^(2/3) + Max(0, 1 - far))),
             sqrt(far + near) - 1)
         5 times:
@@ -255,7 +274,7 @@ def cost_optimal_weight(
           left = far_term + near_term
           odds = left * Max(0, sqrt(left) - 1)/(far_term * over_sum + near_term * over_odds) +
             odds
-        root = Piecewise((odds, near > 0), (Max(0, sqrt(far) - 1), True))
+        root = Piecewise((odds, other > 0), (Max(0, sqrt(far) - 1), True))
         weight = Piecewise((Piecewise((1, first_census_cost > second_census_cost), (root,
             True))/(root + 1), scale > 0), (0, first_census_cost > second_census_cost), (1,
             True))
@@ -286,21 +305,24 @@ def _cost_optimal_weight(
     scale = np.where(first_census_cost > second_census_cost, t1, t2)
     t3 = first_census_cost * second_only_squares
     t4 = first_only_squares * second_census_cost
-    near = np.where(first_census_cost > second_census_cost, t3, t4) / scale
-    far = overlap_squares * np.abs(first_census_cost - second_census_cost) / scale
-    t5 = np.sqrt(near / np.minimum(1.0, np.cbrt(4.0 * far**2 * near) + np.maximum(0.0, 1.0 - far)))
-    odds = np.maximum(np.sqrt(far + near) - 1.0, t5)
+    other = np.where(first_census_cost > second_census_cost, t3, t4)
+    t5 = np.maximum(9.332636185032189e-302, other / np.maximum(9.332636185032189e-302, scale))
+    near = np.minimum(1.0715086071862673e+301, t5)
+    t6 = overlap_squares * np.abs(first_census_cost - second_census_cost)
+    far = np.minimum(1.0715086071862673e+301, t6 / np.maximum(9.332636185032189e-302, scale))
+    t7 = np.sqrt(near / np.minimum(1.0, np.cbrt(4.0 * far**2 * near) + np.maximum(0.0, 1.0 - far)))
+    odds = np.maximum(np.sqrt(far + near) - 1.0, t7)
     for _ in range(5):
         over_odds = 1.0 / odds
         over_sum = 1.0 / (odds + 1.0)
         near_term = near * over_odds**2
         far_term = far * over_sum**2
         left = far_term + near_term
-        t6 = left * np.maximum(0.0, np.sqrt(left) - 1.0)
-        odds = t6 / (far_term * over_sum + near_term * over_odds) + odds
-    root = np.where(near > 0.0, odds, np.maximum(0.0, np.sqrt(far) - 1.0))
-    t7 = first_census_cost > second_census_cost
-    weight = np.where(scale > 0.0, np.where(t7, 1.0, root) / (root + 1.0), np.where(t7, 0.0, 1.0))
+        t8 = left * np.maximum(0.0, np.sqrt(left) - 1.0)
+        odds = t8 / (far_term * over_sum + near_term * over_odds) + odds
+    root = np.where(other > 0.0, odds, np.maximum(0.0, np.sqrt(far) - 1.0))
+    t9 = first_census_cost > second_census_cost
+    weight = np.where(scale > 0.0, np.where(t9, 1.0, root) / (root + 1.0), np.where(t9, 0.0, 1.0))
     return within(
         weight,
         first_only_squares >= 0.0,
@@ -411,9 +433,11 @@ def least_cost_for_variance(
     variance: The variance to reach.
 
     Formula:
-        (sqrt(first_census_cost) * sqrt(first_only_squares + overlap_squares * overlap_weight^2)
-            + sqrt(second_census_cost) * sqrt(overlap_squares * (1 - overlap_weight)^2 +
-            second_only_squares))^2/variance
+        (2 * sqrt(first_census_cost) * sqrt(second_census_cost) * sqrt(first_only_squares +
+            overlap_squares * overlap_weight^2) * sqrt(overlap_squares * (1 - overlap_weight)^2
+            + second_only_squares) + first_census_cost * (first_only_squares + overlap_squares *
+            overlap_weight^2) + second_census_cost * (overlap_squares * (1 - overlap_weight)^2 +
+            second_only_squares))/variance
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: overlap_weight >= 0, first_only_squares >= 0, overlap_squares >= 0,
@@ -443,10 +467,11 @@ def _least_cost_for_variance(
     variance: Block,
 ) -> Block:
     first_load = first_only_squares + overlap_squares * overlap_weight**2
+    t1 = first_census_cost * first_load
     second_load = overlap_squares * (1.0 - overlap_weight) ** 2 + second_only_squares
-    t1 = np.sqrt(second_census_cost) * np.sqrt(second_load)
+    t2 = second_census_cost * second_load
     return within(
-        (np.sqrt(first_census_cost) * np.sqrt(first_load) + t1) ** 2 / variance,
+        (2.0 * np.sqrt(t1) * np.sqrt(t2) + (t1 + t2)) / variance,
         overlap_weight >= 0.0,
         first_only_squares >= 0.0,
         overlap_squares >= 0.0,
@@ -495,48 +520,4 @@ def _full_coverage_weight(
         cost_ratio >= 0.0,
         variance_ratio >= 0.0,
         coverage <= 1.0,
-    )
-
-
-def complete_frame_cost_ratio(
-    overlap_weight: ArrayLike,
-    coverage: ArrayLike,
-    cost_ratio: ArrayLike,
-) -> Floats:
-    """The cost of the optimal two-frame design over that of the complete frame alone, at the same
-    variance. The weight must be the optimal one.
-
-    overlap_weight: The first frame's weight on the overlap.
-    coverage: The share of the complete frame that is on the other.
-    cost_ratio: A unit's cost on the complete frame over the other.
-
-    Formula:
-        (cost_ratio * overlap_weight + coverage * (1 - overlap_weight))^2/(cost_ratio *
-            (cost_ratio * overlap_weight^2 + coverage * (1 - overlap_weight) * (overlap_weight +
-            1)))
-
-    It is computed in a form that is proved equal and loses fewer digits.
-    Domain: overlap_weight >= 0, coverage >= 0, cost_ratio >= 0, overlap_weight <= 1, coverage
-        <= 1, coverage > 0, cost_ratio > 0.
-    Source: Saxena, Narain and Srivastava, R in section 4.
-    """
-    return elementwise(_complete_frame_cost_ratio, overlap_weight, coverage, cost_ratio)
-
-
-def _complete_frame_cost_ratio(
-    overlap_weight: Block,
-    coverage: Block,
-    cost_ratio: Block,
-) -> Block:
-    t1 = 1.0 - overlap_weight
-    t2 = cost_ratio * (cost_ratio * overlap_weight**2 + coverage * (overlap_weight + 1.0) * t1)
-    return within(
-        (cost_ratio * overlap_weight + coverage * t1) ** 2 / t2,
-        overlap_weight >= 0.0,
-        coverage >= 0.0,
-        cost_ratio >= 0.0,
-        overlap_weight <= 1.0,
-        coverage <= 1.0,
-        coverage > 0.0,
-        cost_ratio > 0.0,
     )

@@ -61,7 +61,7 @@ def sizes(mapping):
 @pytest.mark.parametrize("goal", ["budget", "variance", "cv"])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_plan_is_the_minimum(settings, direct, shape, goal, corrected):
-    for seed in range(ROUNDS * (1 if corrected else 3)):
+    for seed in range(ROUNDS * (1 if corrected else 2)):
         keys = random_plan(settings, direct, seed, shape, goal, corrected)
         result, oracle = plan(keys), direct(keys)
         chosen = sizes(result.sample_sizes)

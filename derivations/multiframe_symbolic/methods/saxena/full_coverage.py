@@ -84,7 +84,7 @@ def cost_ratio() -> sympy.Expr:
     both, alone = product.subs({f_A: p, f_B: q}), product.subs(q, 0).subs({f_B: 0, p: 1})
     at_optimum = {K_5: solved(squared_weight() - p**2, K_5), **COSTS}
     ratio = (both / alone).xreplace(at_optimum).subs(q, 1 - p)
-    # The same ratio with no differences in it, which is the form to compute.
+    # The same ratio, with q kept.
     plain = (rho * p + alpha * q) ** 2 / (rho * (rho * p**2 + alpha * q * (1 + p)))
     require_equal(ratio, plain.subs(q, 1 - p), "the cost ratio")
     return plain
@@ -145,7 +145,6 @@ def _ratio() -> Result:
             Step("Remove K_5/M by (14)."),
             Step("R is a ratio of costs. The relative reduction is 1 − R, that is", saving),
         ),
-        kernel="complete_frame_cost_ratio",
     )
 
 

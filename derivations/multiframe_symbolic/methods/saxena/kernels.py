@@ -66,10 +66,11 @@ def _kernel(
     symbols: tuple[sympy.Symbol, ...],
     form: sympy.Expr,
     domain: tuple[sympy.Basic, ...],
+    stable: sympy.Expr | None = None,
 ) -> Kernel:
     """`form` is a derived formula whose brackets are pinned where their order matters."""
     formula = unpin(form)
-    stable = None if formula == form else form
+    stable = form if stable is None and formula != form else stable
     return Kernel(
         name, summary, f"{SOURCE}, {equation}", _arguments(*symbols), formula, domain, stable
     )
@@ -156,6 +157,7 @@ def _allocation() -> tuple[AnyKernel, ...]:
             lagrange.loads().items(), ("first_load", "second_load"), strict=True
         )
     }
+    first, second = (pin(NAMED[c] * load) for c, load in zip(COSTS, loads.values(), strict=True))
     weight = _at_most_one(p)
     return (
         ArrayKernel(
@@ -181,35 +183,25 @@ def _allocation() -> tuple[AnyKernel, ...]:
             "with neither sample capped.",
             "(11) and (A.4)",
             (p, *SUMS, *COSTS, F),
-            _named(lagrange.least_cost()).xreplace(loads),
+            _named(sympy.expand(F * lagrange.least_cost()) / F).xreplace(loads),
             (*weight, *_above_zero(F)),
+            stable=(pin(first + second) + 2 * sympy.sqrt(first) * sympy.sqrt(second)) / NAMED[F],
         ),
     )
 
 
-def _full_coverage() -> tuple[Kernel, Kernel]:
+def _full_coverage() -> Kernel:
     top, bottom = map(_named, sympy.fraction(full_coverage.squared_weight_of_ratio()))
-    return (
-        _kernel(
-            "full_coverage_weight",
-            "The complete frame's overlap weight in the cheapest design. "
-            "It is 1 where the other frame is not worth sampling.",
-            "(16)",
-            (alpha, rho, phi),
-            sympy.Piecewise((sympy.sqrt(pin(top / bottom)), top < bottom), (1, True)),
-            _at_most_one(alpha),
-        ),
-        _kernel(
-            "complete_frame_cost_ratio",
-            "The cost of the optimal two-frame design over that of the complete frame alone, "
-            "at the same variance. The weight must be the optimal one.",
-            "R in section 4",
-            (p, alpha, rho),
-            _named(full_coverage.cost_ratio()),
-            (*_at_most_one(p, alpha), *_above_zero(alpha, rho)),
-        ),
+    return _kernel(
+        "full_coverage_weight",
+        "The complete frame's overlap weight in the cheapest design. "
+        "It is 1 where the other frame is not worth sampling.",
+        "(16)",
+        (alpha, rho, phi),
+        sympy.Piecewise((sympy.sqrt(pin(top / bottom)), top < bottom), (1, True)),
+        _at_most_one(alpha),
     )
 
 
 def kernels() -> tuple[AnyKernel, ...]:
-    return (*_at_fractions(), _second_fraction(), *_allocation(), *_full_coverage())
+    return (*_at_fractions(), _second_fraction(), *_allocation(), _full_coverage())

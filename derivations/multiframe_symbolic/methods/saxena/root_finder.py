@@ -18,6 +18,8 @@ from multiframe_symbolic.methods.saxena.lagrange import quartic
 from multiframe_symbolic.methods.saxena.notation import K_5, K_6, c_A, c_B, p, positive, q
 
 NEWTON_STEPS = 5
+TINY = sympy.Rational(1, 2**1000)
+"""Keeps every step finite. It moves a weight by less than 1e-100."""
 
 near, far, odds = sympy.symbols("near far odds", real=True)
 _SECULAR = near / odds**2 + far / (1 + odds) ** 2
@@ -78,17 +80,19 @@ def root_steps(arguments: dict[sympy.Symbol, sympy.Symbol]) -> tuple[ArrayStep, 
     a, b, cost_a, cost_b = (arguments[symbol] for symbol in (K_5, K_6, c_A, c_B))
     require_equal(scale_part.xreplace({a: b, cost_b: cost_a}), near_part, "the frames' symmetry")
     first_is_dearer = cost_a > cost_b
-    scale, root, weight = sympy.symbols("scale root weight", real=True)
+    scale, other, root, weight = sympy.symbols("scale other root weight", real=True)
+    divisor = sympy.Max(scale, TINY)
     return (
         Assign(scale, sympy.Piecewise((scale_part, first_is_dearer), (near_part, True))),
-        Assign(near, sympy.Piecewise((near_part, first_is_dearer), (scale_part, True)) / scale),
-        Assign(far, sympy.Abs(far_part) / scale),
+        Assign(other, sympy.Piecewise((near_part, first_is_dearer), (scale_part, True))),
+        Assign(near, sympy.Min(sympy.Max(other / divisor, TINY), 1 / TINY)),
+        Assign(far, sympy.Min(sympy.Abs(far_part) / divisor, 1 / TINY)),
         Assign(odds, _start()),
         Repeat(NEWTON_STEPS, _newton()),
         # With no near term the equation is solved outright, and its root may be the boundary.
         Assign(
             root,
-            sympy.Piecewise((odds, near > 0), (sympy.Max(sympy.sqrt(far) - 1, 0), True)),
+            sympy.Piecewise((odds, other > 0), (sympy.Max(sympy.sqrt(far) - 1, 0), True)),
         ),
         # With no scale the odds are infinite: the cheaper frame is used alone.
         Assign(
