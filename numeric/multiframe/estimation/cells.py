@@ -6,7 +6,7 @@ import numpy as np
 
 from multiframe.errors import InputError, listing
 from multiframe.estimation.codebook import MOST_GROUPS, NO_GROUP, Codebook, encode
-from multiframe.estimation.grouping import Codes, Flags, Floats, group_rows
+from multiframe.estimation.grouping import Codes, Flags, Floats, slot_rows
 from multiframe.estimation.survey import Frame
 from multiframe.tables import Chunk, Labels
 
@@ -49,21 +49,24 @@ def checked(chunk: Chunk, column: str, least: float, most: float, what: str) -> 
 
 
 class Cells:
-    """Rows that agree in some labels and flags are one cell. With neither, each row is."""
+    """Rows that agree in some labels and flags are one cell. Without labels, each row is."""
 
     def __init__(
         self,
         chunk: Chunk,
         book: Codebook,
         labels: Iterable[str] | None,
-        flags: Iterable[Flags] = (),
+        flags: Sequence[Flags] = (),
     ) -> None:
         self.chunk, self.book = chunk, book
         if labels is None:
             self.of_row = self.example = np.arange(chunk.size)
+            self.rows = np.ones(chunk.size, np.int64)
         else:
-            columns = [*(chunk.labels[name].codes for name in labels), *flags]
-            self.of_row, self.example = group_rows(columns, chunk.size)
+            chosen = [chunk.labels[name] for name in labels]
+            columns = [*(column.codes for column in chosen), *flags]
+            counts = [*(column.count for column in chosen), *[2] * len(flags)]
+            self.of_row, self.example, self.rows = slot_rows(columns, counts, chunk.size)
         self.size = len(self.example)
 
     def labels(self, column: str) -> Labels:

@@ -1,5 +1,6 @@
 """Rows into groups by whole-number codes, without sorting where the codes allow it."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -33,6 +34,34 @@ def group_rows(columns: Sequence[NDArray[Any]], length: int) -> tuple[Codes, Cod
     if not occupied.all():
         combined = (np.cumsum(occupied) - 1).take(combined)
     return combined, example[occupied]
+
+
+def slot_rows(
+    columns: Sequence[NDArray[Any]], counts: Sequence[int], length: int
+) -> tuple[Codes, Codes, Codes]:
+    """`group_rows` in fewer passes, for codes from -1 to count - 1, with each group's size too.
+
+    Where the combinations of codes are few, each is a group. The empty ones point at row 0.
+    """
+    slots = math.prod(count + 1 for count in counts)
+    if not columns or slots > length // 16:
+        cell, example = group_rows(columns, length)
+        return cell, example, np.bincount(cell)
+    cell, start = np.multiply(columns[0], slots // (counts[0] + 1), dtype=np.int64), 0
+    stride = slots
+    for position, (column, count) in enumerate(zip(columns, counts, strict=True)):
+        stride //= count + 1
+        start += stride
+        if position:
+            cell += column * stride if stride > 1 else column
+    cell += start
+    sizes = np.bincount(cell, minlength=slots)
+    example = np.full(slots, -1)
+    for end in (length // 16, length):
+        example[cell[:end]] = np.arange(end)
+        if (example[sizes > 0] >= 0).all():
+            break
+    return cell, np.maximum(example, 0), sizes
 
 
 def sum_by(groups: Codes, values: NDArray[Any], size: int) -> Floats:

@@ -79,33 +79,46 @@ def needed_pairs(variables: int, products: Iterable[Pair]) -> list[Pair]:
 
 
 def reduce_rows(
-    keys: Keys, cell: Codes, weight: Floats | None, values: Sequence[Floats], pairs: Iterable[Pair]
+    keys: Keys,
+    cell: Codes,
+    rows: Codes,
+    weight: Floats | None,
+    values: Sequence[Floats],
+    pairs: Iterable[Pair],
 ) -> Moments:
-    """The moments of rows, where `cell` gives each row's place in `keys`."""
-    size = len(keys.sample)
-    count = np.bincount(cell, minlength=size).astype(np.float64)
+    """`cell` gives each row's place in `keys`, and `rows` counts them. Empty cells are left out."""
+    size, count = len(rows), rows.astype(np.float64)
     origin = np.zeros((len(values) + 1, size))
     mean = np.ones_like(origin)
-    centred: dict[int, Floats] = {}
+    features: dict[int, Floats] = {}
     weight_sum = count
     if weight is not None:
         weight_sum = sum_by(cell, weight, size)
-        mean[0] = weight_sum / count
-        centred[0] = weight - mean[0].take(cell)
+        mean[0] = quotient(weight_sum, count)
+        features[0] = _less(weight, mean[0], cell)
     for j, value in enumerate(values, 1):
         weighted = value if weight is None else weight * value
         origin[j] = quotient(sum_by(cell, weighted, size), weight_sum)
-        feature = value - origin[j].take(cell)
+        features[j] = _less(value, origin[j], cell)
         if weight is not None:
-            feature *= weight
-        mean[j] = sum_by(cell, feature, size) / count
-        feature -= mean[j].take(cell)
-        centred[j] = feature
-    cross = {
-        (i, j): sum_by(cell, centred[i] * centred[j], size) if i in centred else np.zeros(size)
-        for i, j in pairs
-    }
-    return Moments(keys, count, origin, mean, cross)
+            features[j] *= weight
+        mean[j] = quotient(sum_by(cell, features[j], size), count)
+    kept = rows > 0
+    cross = {}
+    for i, j in pairs:
+        products = sum_by(cell, features[i] * features[j], size) if i in features else 0 * count
+        if i:
+            # What the origin's rounding left of the means comes off here, not row by row.
+            products = kernels.pooled_cross_product(products, count, mean[i], -mean[j])
+        cross[i, j] = (np.maximum(products, 0) if i == j else products)[kept]
+    return Moments(keys.take(kept), count[kept], origin[:, kept], mean[:, kept], cross)
+
+
+def _less(values: Floats, by_cell: Floats, cell: Codes) -> Floats:
+    # Clipping never happens, but it is faster than checking.
+    result = by_cell.take(cell, mode="clip")
+    np.subtract(values, result, out=result)
+    return result
 
 
 def merge(parts: Sequence[Moments]) -> Moments:

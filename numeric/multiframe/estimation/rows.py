@@ -16,6 +16,8 @@ from multiframe.estimation.survey import Frame, Survey
 from multiframe.tables import Chunk, open_table
 
 LARGEST_VALUE = 1e100
+CACHED_ROWS = 2**18
+"""Chunks this small stay in the processor's cache, which pays while their labels are few."""
 MISSING_WAYS = "Fill it in, or choose --missing exclude or --missing zero."
 
 
@@ -37,11 +39,14 @@ class Rows:
     others: Sequence[Evidence]
     keys: Keys
     cell: Codes
+    count: Codes
     weight: Floats | None
     values: Sequence[Floats]
 
     def moments(self, request: Request) -> Moments:
-        return reduce_rows(self.keys, self.cell, self.weight, self.values, request.pairs)
+        return reduce_rows(
+            self.keys, self.cell, self.count, self.weight, self.values, request.pairs
+        )
 
 
 def read_rows(
@@ -77,6 +82,7 @@ def read_rows(
         chunks = table.chunks(
             numbers=numbers + _given(*chances),
             labels=[*labels, *frame.where, *_given(survey.id if ids else None)],
+            rows=None if frame.clustered or each_row else CACHED_ROWS,
         )
         with Progress(f"rows of {table.name}", table.size, request.progress) as progress:
             for whole in chunks:
@@ -126,7 +132,9 @@ def _rows(
         strata=strata,
         observed=observed,
     )
-    return Rows(chunk, positions, others, keys, cells.of_row, weight, [v for v, _ in read])
+    return Rows(
+        chunk, positions, others, keys, cells.of_row, cells.rows, weight, [v for v, _ in read]
+    )
 
 
 def _weights(chunk: Chunk, frame: Frame) -> Floats | None:

@@ -38,7 +38,7 @@ class Units:
         if not each_unit:
             cell, example = group_rows(keys.columns(), len(cell))
         values = list(self.values[:, self.example])
-        return reduce_rows(keys.take(example), cell, None, values, request.pairs)
+        return reduce_rows(keys.take(example), cell, np.bincount(cell), None, values, request.pairs)
 
 
 def read_units(survey: Survey, request: Request, book: Codebook) -> Units:

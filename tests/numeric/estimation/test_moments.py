@@ -36,6 +36,22 @@ def test_chunks_change_nothing(gappy, same):
     same(multiframe.estimate(gappy, **OPTIONS), multiframe.estimate(split, **OPTIONS), 1e-8)
 
 
+def test_many_rows_in_any_order_match_the_textbook(textbook, one):
+    random = np.random.default_rng(6)
+    frames = {}
+    for own, other in ("gh", "hg"):
+        columns = {own: random.integers(1, 4, 150_000), "y": random.gamma(2, 5, 150_000)}
+        sample = pd.DataFrame(columns | {other: random.choice([1, 3, np.nan], 150_000)})
+        sample.loc[149_999, other] = 2
+        frames[own] = {"sample": sample, "stratum": own, "sizes": dict.fromkeys((1, 2, 3), 10**6)}
+    frames["h"]["sample"] = frames["h"]["sample"].sort_values(["h", "g"], ignore_index=True)
+    survey = {"variables": "y", "frames": frames}
+    book, found = textbook(survey), one(survey, "multiplicity")
+    values = book.each(lambda s, _: s.y / s[["g", "h"]].count(axis=1))
+    expected = book.total(values), book.variance(values)
+    assert (found.estimate, found.variance) == pytest.approx(expected, rel=1e-12)
+
+
 @pytest.mark.parametrize("convert", [pl.from_pandas, lambda s: {c: s[c].to_numpy() for c in s}])
 def test_polars_and_arrays(survey, same, convert):
     same(multiframe.estimate(survey), multiframe.estimate(with_samples(survey, convert)))
