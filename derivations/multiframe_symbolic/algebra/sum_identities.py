@@ -92,6 +92,7 @@ def remainder(
     vanishes: Callable[[Term], bool] = lambda term: is_zero(term.body),
     has_no_pole: Callable[[Term], bool] = lambda _: False,
     keep_denominators: bool = True,
+    reduced: Callable[[Term], sympy.Expr] = lambda term: term.body,
 ) -> list[Term]:
     """Multiple sums that add up to the expression, less those whose body `vanishes`.
 
@@ -128,6 +129,7 @@ def remainder(
             continue
         if expander.moved_a_pole and not has_no_pole(term):
             raise OutOfReachError("a denominator that holds a delta may vanish on the diagonal")
+        term = Term(binders, reduced(term))
         for leaf in _leaves(binders):
             parts = sum_by_monomials(term.body, leaf)
             closed = {part: close_over(part, leaf) for part in parts}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from multiframe_symbolic.language.tree import (
     Binary,
@@ -20,21 +21,28 @@ Edit = Callable[[Node], Iterator[Node]]
 _ONE, _TWO = Number("1"), Number("2")
 
 
+def _one_of(parts: tuple[Node, ...], edit: Edit) -> Iterator[tuple[Node, ...]]:
+    for n in reversed(range(len(parts))):
+        yield from ((*parts[:n], new, *parts[n + 1 :]) for new in edit(parts[n]))
+
+
 def _everywhere(node: Node, edit: Edit) -> Iterator[Node]:
     """The edit at one place at a time, from the right, where a misprint is likelier to stand."""
+    inside = partial(_everywhere, edit=edit)
     match node:
-        case Chain(parts) | Call(_, parts) | Element(_, parts):
-            field = {Chain: "sides", Call: "arguments", Element: "indices"}[type(node)]
-            for n in reversed(range(len(parts))):
-                for new in _everywhere(parts[n], edit):
-                    yield replace(node, **{field: (*parts[:n], new, *parts[n + 1 :])})  # type: ignore[arg-type]
+        case Chain(parts):
+            yield from (replace(node, sides=new) for new in _one_of(parts, inside))
+        case Call(_, parts):
+            yield from (replace(node, arguments=new) for new in _one_of(parts, inside))
+        case Element(_, parts):
+            yield from (replace(node, indices=new) for new in _one_of(parts, inside))
         case Unary():
-            yield from (replace(node, operand=new) for new in _everywhere(node.operand, edit))
+            yield from (replace(node, operand=new) for new in inside(node.operand))
         case Binary():
-            yield from (replace(node, right=new) for new in _everywhere(node.right, edit))
-            yield from (replace(node, left=new) for new in _everywhere(node.left, edit))
+            yield from (replace(node, right=new) for new in inside(node.right))
+            yield from (replace(node, left=new) for new in inside(node.left))
         case Summation():
-            yield from (replace(node, body=new) for new in _everywhere(node.body, edit))
+            yield from (replace(node, body=new) for new in inside(node.body))
     yield from edit(node)
 
 
@@ -46,9 +54,7 @@ def _each_term(node: Node, change: Edit) -> Iterator[Node]:
             if not (isinstance(left, Binary) and left.operator in "+-"):
                 yield from (replace(node, left=new) for new in change(left))
         case Chain(sides):
-            for n in reversed(range(len(sides))):
-                for new in change(sides[n]):
-                    yield replace(node, sides=(*sides[:n], new, *sides[n + 1 :]))
+            yield from (replace(node, sides=new) for new in _one_of(sides, change))
 
 
 def _sign(node: Node) -> Iterator[Node]:
@@ -109,22 +115,27 @@ def _relation(node: Node) -> Iterator[Node]:
                 yield replace(node, relations=(*node.relations[:n], new, *node.relations[n + 1 :]))
 
 
-def single_edits(chain: Chain, names: Sequence[str]) -> Iterator[Chain]:
-    """Changes of a relation, a sign, a number, a symbol (to one of `names`), a factor or a power."""
+def edits_by_kind(chain: Chain, names: Sequence[str]) -> dict[str, Iterator[Chain]]:
+    """`names` are those that may take the place of a name, or come in as a factor."""
 
     def symbol(node: Node) -> Iterator[Node]:
         if isinstance(node, Name | Element):
             yield from (replace(node, name=name) for name in names if name != node.name)
 
-    def missing_factor(node: Node) -> Iterator[Node]:
-        for name in names:
-            yield from _each_term(
-                node, lambda t, n=Name(name): iter([_times(n, t), Binary("/", t, n)])
-            )  # type: ignore[misc]
+    def scaled(term: Node) -> Iterator[Node]:
+        for name in map(Name, names):
+            yield from (_times(name, term), Binary("/", term, name))
 
-    seen = {chain}
-    for edit in (_relation, _sign, _number, symbol, _factor, _off_by_one, missing_factor):
-        for new in _everywhere(chain, edit):
-            if isinstance(new, Chain) and new not in seen:
-                seen.add(new)
-                yield new
+    kinds: dict[str, Edit] = {
+        "relation": _relation,
+        "sign": _sign,
+        "number": _number,
+        "symbol": symbol,
+        "factor": _factor,
+        "off by one": _off_by_one,
+        "missing factor": lambda node: _each_term(node, scaled),
+    }
+    return {
+        kind: (new for new in _everywhere(chain, edit) if isinstance(new, Chain))
+        for kind, edit in kinds.items()
+    }

@@ -6,7 +6,7 @@ from sympy import Eq, Symbol
 from multiframe_symbolic.algebra.covariance import correlated, covariance, variance
 from multiframe_symbolic.algebra.estimator import derive_estimator
 from multiframe_symbolic.algebra.exact import require_equal, tidy
-from multiframe_symbolic.codegen.spec import Argument, Kernel, Role
+from multiframe_symbolic.codegen.spec import Argument, Kernel, Role, pin
 from multiframe_symbolic.method import Method, Result, Step, shown_variance
 
 SOURCE = "Hartley (1962); Bosecker and Ford (1976), Appendices A to D; Armstrong (1979), Appendix 1"
@@ -137,22 +137,36 @@ def _kernels(spread: sympy.Expr, weight: sympy.Expr, least: sympy.Expr) -> tuple
     symbols = {old: new.symbol for old, new in (totals | moments | {p: mix}).items()}
     overlap_spread = tidy(variance(overlap_a - overlap_b)).xreplace(symbols)
 
-    def kernel(name: str, summary: str, formula: sympy.Expr, *extra: sympy.Basic) -> Kernel:
+    def kernel(
+        name: str, summary: str, formula: sympy.Expr, stable: sympy.Expr | None = None
+    ) -> Kernel:
         named = formula.xreplace(symbols)
         used = tuple(a for a in (*totals.values(), *moments.values(), mix) if named.has(a.symbol))
-        held = (relation for relation in domain if relation.free_symbols <= named.free_symbols)
-        return Kernel(name, summary, SOURCE, used, named, (*held, *extra))
+        held = [relation for relation in domain if relation.free_symbols <= named.free_symbols]
+        held += [] if named.has(mix.symbol) else [overlap_spread > 0]
+        return Kernel(
+            name, summary, SOURCE, used, named, tuple(held), stable and stable.xreplace(symbols)
+        )
 
+    # The derived minimum subtracts two large numbers when one frame is far better than the other.
+    v_a, v_b = variance(overlap_a), variance(overlap_b)
+    c_a, c_b = covariance(only_a, overlap_a), covariance(only_b, overlap_b)
+    mixed = pin((v_a * v_b + 2 * pin(c_a * v_b + c_b * v_a) - (c_a - c_b) ** 2) / (v_a + v_b))
     return (
         kernel("hartley_total", "Hartley's estimate of the total.", ESTIMATOR),
-        kernel("hartley_variance", "Its variance at a fixed weight.", spread),
         kernel(
-            "hartley_optimal_weight",
-            "The weight on frame A with the least variance. It may lie outside [0, 1].",
-            weight,
-            overlap_spread > 0,
+            "hartley_variance", "The variance of Hartley's estimator at a fixed weight.", spread
         ),
         kernel(
-            "hartley_minimum_variance", "The variance at that weight.", least, overlap_spread > 0
+            "hartley_optimal_weight",
+            "Hartley's weight on frame A with the least variance. It may lie outside [0, 1].",
+            weight,
+            (v_b + pin(c_b - c_a)) / (v_a + v_b),
+        ),
+        kernel(
+            "hartley_minimum_variance",
+            "The variance of Hartley's estimator at its optimal weight.",
+            least,
+            variance(only_a) + variance(only_b) + mixed,
         ),
     )

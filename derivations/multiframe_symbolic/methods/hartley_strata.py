@@ -159,7 +159,7 @@ def _kernels() -> tuple[AnyKernel, ...]:
         ),
         ArrayKernel(
             "minimum_variance",
-            "The variance at those weights.",
+            "The variance of y_A + p'(y_lh − y_olh) at its optimal weights.",
             SOURCE,
             (base_argument, *system),
             (

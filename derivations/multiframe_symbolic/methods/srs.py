@@ -177,13 +177,13 @@ def _kernels(factor: sympy.Expr, weight: sympy.Expr) -> tuple[Kernel, ...]:
         ),
         kernel(
             "srs_total_variance",
-            "The variance of that estimate; from the sample's variance, its unbiased estimate.",
+            "The variance of an expanded total; from the sample's variance, its estimate.",
             factor,
             argument("element_variance", "S² or s², with divisor N − 1 or n − 1.", Role.VARIANCE),
         ),
         kernel(
             "srs_total_covariance",
-            "The covariance of two such estimates; from the sample's, its unbiased estimate.",
+            "The covariance of two expanded totals; from the sample's, its estimate.",
             factor,
             argument("element_covariance", "With divisor N − 1 or n − 1.", Role.REAL),
         ),

@@ -2,7 +2,7 @@
 # hartley_total: 6 operations
 # hartley_variance: 14 operations
 # hartley_optimal_weight: 4 operations
-# hartley_minimum_variance: 10 operations
+# hartley_minimum_variance: 13 operations
 
 from numpy.typing import ArrayLike
 
@@ -60,7 +60,7 @@ def hartley_variance(
     covariance_b: ArrayLike,
     overlap_weight: ArrayLike,
 ) -> Floats:
-    """Its variance at a fixed weight.
+    """The variance of Hartley's estimator at a fixed weight.
 
     variance_only_a: The variance of only_a.
     variance_overlap_a: The variance of overlap_a.
@@ -119,7 +119,7 @@ def hartley_optimal_weight(
     variance_overlap_b: ArrayLike,
     covariance_b: ArrayLike,
 ) -> Floats:
-    """The weight on frame A with the least variance. It may lie outside [0, 1].
+    """Hartley's weight on frame A with the least variance. It may lie outside [0, 1].
 
     variance_overlap_a: The variance of overlap_a.
     covariance_a: Of only_a with overlap_a.
@@ -130,6 +130,7 @@ def hartley_optimal_weight(
         -(covariance_a - covariance_b - variance_overlap_b)/(variance_overlap_a +
             variance_overlap_b)
 
+    It is computed in a form that is proved equal and loses fewer digits.
     Domain: variance_overlap_a >= 0, variance_overlap_b >= 0, variance_overlap_a +
         variance_overlap_b > 0.
     Source: Hartley (1962); Bosecker and Ford (1976), Appendices A to D; Armstrong (1979),
@@ -152,7 +153,7 @@ def _hartley_optimal_weight(
 ) -> Block:
     t1 = variance_overlap_a + variance_overlap_b
     return within(
-        (covariance_b + variance_overlap_b - covariance_a) / t1,
+        (variance_overlap_b + (covariance_b - covariance_a)) / t1,
         variance_overlap_a >= 0.0,
         variance_overlap_b >= 0.0,
         t1 > 0.0,
@@ -167,7 +168,7 @@ def hartley_minimum_variance(
     variance_overlap_b: ArrayLike,
     covariance_b: ArrayLike,
 ) -> Floats:
-    """The variance at that weight.
+    """The variance of Hartley's estimator at its optimal weight.
 
     variance_only_a: The variance of only_a.
     variance_overlap_a: The variance of overlap_a.
@@ -181,6 +182,7 @@ def hartley_minimum_variance(
             (covariance_a - covariance_b - variance_overlap_b)^2/(variance_overlap_a +
             variance_overlap_b)
 
+    It is computed in a form that is proved equal and loses fewer digits.
     Domain: variance_only_a >= 0, variance_overlap_a >= 0, variance_only_b >= 0,
         variance_overlap_b >= 0, variance_overlap_a + variance_overlap_b > 0.
     Source: Hartley (1962); Bosecker and Ford (1976), Appendices A to D; Armstrong (1979),
@@ -206,9 +208,10 @@ def _hartley_minimum_variance(
     covariance_b: Block,
 ) -> Block:
     t1 = variance_overlap_a + variance_overlap_b
-    t2 = 2.0 * covariance_b + variance_only_a + variance_only_b + variance_overlap_b
+    t2 = 2.0 * (covariance_a * variance_overlap_b + covariance_b * variance_overlap_a)
+    t3 = (variance_overlap_a * variance_overlap_b + t2 - (covariance_a - covariance_b) ** 2) / t1
     return within(
-        t2 - (covariance_a - covariance_b - variance_overlap_b) ** 2 / t1,
+        variance_only_a + variance_only_b + t3,
         variance_only_a >= 0.0,
         variance_overlap_a >= 0.0,
         variance_only_b >= 0.0,

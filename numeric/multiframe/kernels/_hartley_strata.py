@@ -55,7 +55,7 @@ def minimum_variance(
     difference_covariance: ArrayLike,
     base_covariance: ArrayLike,
 ) -> Floats:
-    """The variance at those weights.
+    """The variance of y_A + p'(y_lh − y_olh) at its optimal weights.
 
     base_variance: The variance at zero weights: Var(y_A).
     difference_covariance[k, k]: A, the covariance matrix of y_lh − y_olh.

@@ -51,7 +51,7 @@ def srs_total_variance(
     sample_size: ArrayLike,
     element_variance: ArrayLike,
 ) -> Floats:
-    """The variance of that estimate; from the sample's variance, its unbiased estimate.
+    """The variance of an expanded total; from the sample's variance, its estimate.
 
     population_size: N, the sampling units in the frame or stratum.
     sample_size: n, the units drawn.
@@ -85,7 +85,7 @@ def srs_total_covariance(
     sample_size: ArrayLike,
     element_covariance: ArrayLike,
 ) -> Floats:
-    """The covariance of two such estimates; from the sample's, its unbiased estimate.
+    """The covariance of two expanded totals; from the sample's, its estimate.
 
     population_size: N, the sampling units in the frame or stratum.
     sample_size: n, the units drawn.

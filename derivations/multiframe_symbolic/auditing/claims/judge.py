@@ -129,13 +129,12 @@ def judge_problem(problem: Problem, place: str, thorough: bool = True) -> Outcom
         elif found := search.by_solver():
             return _refuted(search, found)
     if listed := [f"It holds exactly for {_sizes(s)}." for s in exact if s.is_possible]:
-        if len(exact) == len(tried):
-            return Outcome("checked", Proof((*listed, "There is no proof for every size.")))
+        return Outcome("checked", Proof((*listed, "There is no proof for every size.")))
     points = sum(search.points_tried for search in tried)
     agreement = (
         [f"It held at {points} points that were tried, which is no proof."] if points else []
     )
-    return Outcome("undecided", Proof((reason, *listed, *agreement)))
+    return Outcome("undecided", Proof((reason, *agreement)))
 
 
 def unjudged(claim: Claim, reason: str) -> ClaimResult:

@@ -124,6 +124,7 @@ def _by_sums(context: _Context, value: sympy.Expr, problem: Problem) -> Proof | 
             lambda term: context.inside(term).is_zero(term.body),
             context.has_no_pole,
             keep_denominators,
+            lambda term: context.inside(term).reduced(term.body),
         )
         if not left:
             return Proof((_SUMS + "the terms under each multiple sum cancel.",))

@@ -9,16 +9,18 @@ from multiframe_symbolic.auditing.claims.document import Claim
 from multiframe_symbolic.auditing.claims.judge import judge_problem
 from multiframe_symbolic.auditing.claims.statement import assumptions_of, links, problem_of
 from multiframe_symbolic.auditing.claims.typos import names_in
-from multiframe_symbolic.language.edits import single_edits
+from multiframe_symbolic.language.edits import edits_by_kind
 from multiframe_symbolic.language.printer import to_text
 from multiframe_symbolic.language.tree import Chain
 
-MAX_EDITS = 1_000
+MAX_EDITS = 300
+"""Of each kind."""
 
 
-def edits_of(claim: Claim) -> list[Chain]:
+def _edits_of(claim: Claim) -> list[Chain]:
     names = dict.fromkeys([*names_in([claim.chain]), *claim.declarations.names])
-    return list(islice(single_edits(claim.chain, list(names)), MAX_EDITS))
+    kinds = edits_by_kind(claim.chain, list(names)).values()
+    return [edited for edits in kinds for edited in islice(edits, MAX_EDITS)]
 
 
 def suggestion(claim: Claim, seconds: float) -> str | None:
@@ -38,7 +40,7 @@ def suggestion(claim: Claim, seconds: float) -> str | None:
                 proved[link] = False
         return proved[link]
 
-    for edited in edits_of(claim):
+    for edited in _edits_of(claim):
         if time.monotonic() > deadline:
             break
         if all(map(holds, sorted(links(edited), key=lambda link: link not in proved))):

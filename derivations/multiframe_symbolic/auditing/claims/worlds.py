@@ -95,7 +95,7 @@ class World:
     def _size(self, key: sympy.Expr) -> sympy.Expr:
         if key not in self.sizes:
             uniform = (2, 1, 3)
-            drawn = self.random.randint(1, 2 + self._seed % 2)
+            drawn = self.random.randint(1, 2 + self._seed % 2 if self._seed < 20 else 8)
             self.sizes[key] = uniform[self._seed] if self._seed < len(uniform) else drawn
         self.touched[key] = None
         return sympy.Integer(self.sizes[key])
