@@ -95,12 +95,16 @@ def _marked(text: str, figures: Sequence[FigureResult], anchors: Anchors) -> Htm
     mark = MARKS[figures[0].verdict]
     sign = tag("b", mark.sign, role="img", aria_label=figures[0].verdict)
     ranges = (
-        tag("small", f"{MARKS[figure.verdict].sign} " if len(figures) > 1 else None, extent)
+        tag("small", _sign(figure) if len(figures) > 1 else None, extent)
         for figure in figures
         if (extent := range_text(figure))
     )
     link = anchors.link(figures[0], sign, " ", text or tag("i", "blank"))
     return tag("td", link, ranges, class_=mark.tone, title=figures[0].verdict)
+
+
+def _sign(figure: FigureResult) -> Html:
+    return Html(f"{MARKS[figure.verdict].sign}&nbsp;")
 
 
 def _list(figures: Sequence[FigureResult], anchors: Anchors) -> Html:

@@ -61,8 +61,8 @@ def _element(node: ElementTree.Element) -> Html:
     if name == "mo" and (node.text or "").isalpha():
         # Var and Cov are names of functions, and take no space around them.
         name, attributes = "mi", {"mathvariant": "normal"}
-    elif name == "msubsup" and node[0].text == "∑":
-        name = "munderover"
+    elif name in ("msub", "msubsup") and node[0].text == "∑":
+        name = "munder" if name == "msub" else "munderover"
     elif name == "mrow" and not any(_is_tall(part) for part in node.iter()):
         # Browsers stretch a bracket around a mere subscript, which print does not.
         for bracket in (part for part in node if part.get("fence")):

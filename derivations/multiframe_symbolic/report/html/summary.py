@@ -28,10 +28,9 @@ def summary(result: AuditResult, anchors: Anchors) -> Iterator[Content]:
     items: list[Judged] = [*result.claims, *result.figures]
     counts = Counter[str](item.verdict for item in items)
     yield tag("p", _headline(result), class_="headline")
-    if result.exit_code == 0 and any(map(needs_attention, items)):
-        yield tag("p", "Every verdict is the one that its audit file records.")
-    elif any(item.expected not in ("proved", "consistent", "not-checkable") for item in items):
-        yield tag("p", f"Verdicts that their audit file does not record: {len(result.unexpected)}.")
+    if any(item.expected not in ("proved", "consistent", "not-checkable") for item in items):
+        new = f"all but {len(result.unexpected):,}" if result.unexpected else "all"
+        yield tag("p", f"The audit files already record {new} of these verdicts.")
     if not items:
         return
     verdicts = [verdict for verdict in MARKS if verdict in counts]
@@ -65,7 +64,7 @@ def _headline(result: AuditResult) -> str:
     sentences = (
         result.claims and tally(result.claims, "claim", "proved", "refuted"),
         result.figures and tally(result.figures, "figure", "consistent", "inconsistent"),
-        failed and f"Kernels that fail their check: {failed}.",
+        failed and f"{failed} {'kernels fail their' if failed > 1 else 'kernel fails its'} check.",
         result.kernels and not failed and "Every kernel passes its check.",
     )
     return " ".join(s for s in sentences if s) or "There was nothing to judge."
