@@ -1,10 +1,11 @@
 """Design variances of a small population table in exact rationals, from the derived formulas.
 
-This is the paper's own route, a sum over all pairs of cells, and it calls no kernel.
+This is the paper's own route, a sum over pairs of cells, and it calls no kernel.
 """
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 
 import sympy
@@ -33,7 +34,7 @@ class Cell:
     total: sympy.Rational
     sum_squares: sympy.Rational
 
-    @property
+    @cached_property
     def exclusion(self) -> sympy.Rational:
         return sympy.Mul(*(probabilities.missed(1, s.size, s.sample) for s in self.strata if s))
 
@@ -62,6 +63,7 @@ def ht_variance(cells: Sequence[Cell]) -> sympy.Rational:
         *(
             terms.PAIR_TERM.xreplace(pair_point(c, d)) * c.total * d.total
             for c, d in product(cells, repeat=2)
+            if any(s and s == other for s, other in zip(c.strata, d.strata, strict=True))
         ),
     )
 

@@ -101,6 +101,10 @@ class CellDesign:
         """The probability that it is in none, with the digits that 1 - inclusion would lose."""
         return np.asarray(np.prod([frame.exclusion for frame in self.frames], axis=0))
 
+    @cached_property
+    def exclusion_odds(self) -> Floats:
+        return self.exclusion / self.inclusion
+
     def place(self, cell: int) -> str:
         parts = (
             f'{frame.name} = "{frame.labels[frame.strata[cell]]}"'

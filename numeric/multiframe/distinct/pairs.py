@@ -17,18 +17,18 @@ def variance_estimate(design: CellDesign, count: Floats, values: CellValues) -> 
     twice = count[cells] > 1
     within = np.zeros(len(cells))
     within[twice] = _coefficient(design, design.frames, cells[twice], cells[twice])
+    mean, squares = values.mean / design.inclusion, values.squares / design.inclusion**2
     estimate = np.sum(
         kernels.ht_cell_variance_estimate(
             count[cells],
-            values.mean[..., cells],
-            values.squares[..., cells],
-            design.inclusion[cells],
+            mean[..., cells],
+            squares[..., cells],
             design.exclusion[cells],
             within,
         ),
         axis=-1,
     )
-    totals = count * values.mean
+    totals = count * mean
     at_once = max(1, PRODUCTS_AT_ONCE // max(1, estimate.size))
     for position, frame in enumerate(design.frames):
         for first, second in stratum_pairs(frame.strata, cells[frame.random[cells]], at_once):
@@ -59,19 +59,12 @@ def stratum_pairs(strata: Codes, cells: Codes, at_once: int) -> Iterator[tuple[C
 def _coefficient(
     design: CellDesign, frames: Sequence[Frame], first: Codes, second: Codes
 ) -> Floats:
-    """What multiplies the product of two different units' values, one from each cell."""
+    """What multiplies the product of two different units' weighted values, one from each cell."""
     dependence = np.zeros(len(first))
     for frame in frames:
         shared = np.flatnonzero((frame.strata[first] == frame.strata[second]) & frame.random[first])
         cells = first[shared]
         sizes = frame.cell_population_sizes[cells], frame.cell_sample_sizes[cells]
         dependence[shared] = np.minimum(kernels.pair_dependence(*sizes, dependence[shared]), 1.0)
-    return np.asarray(
-        kernels.ht_pair_coefficient(
-            design.inclusion[first],
-            design.exclusion[first],
-            design.inclusion[second],
-            design.exclusion[second],
-            dependence,
-        )
-    )
+    odds = design.exclusion_odds
+    return np.asarray(kernels.ht_pair_coefficient(odds[first], odds[second], dependence))

@@ -2,13 +2,13 @@
 # inclusion_probability: 4 operations
 # exclusion_probability: 2 operations
 # pair_dependence: 8 operations
-# ht_pair_coefficient: 7 operations
-# ht_cell_variance_estimate: 11 operations
+# ht_pair_coefficient: 4 operations
+# ht_cell_variance_estimate: 9 operations
 # margin_variance: 22 operations
 # centred_products: 3 operations
 # post_stratum_factor: 7 operations
 # hartley_cell_weight: 4 operations
-# cell_covariance: 7 operations
+# cell_covariance: 9 operations
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -133,64 +133,39 @@ def _pair_dependence(
 
 
 def ht_pair_coefficient(
-    first_inclusion: ArrayLike,
-    first_exclusion: ArrayLike,
-    second_inclusion: ArrayLike,
-    second_exclusion: ArrayLike,
+    first_odds: ArrayLike,
+    second_odds: ArrayLike,
     dependence: ArrayLike,
 ) -> Floats:
-    """What multiplies the product of two sampled units' values in the variance estimate.
+    """What multiplies the product of two sampled units' y/π in the variance estimate.
 
-    first_inclusion: the chance that the first unit is in at least one sample
-    first_exclusion: the chance that it is in none
-    second_inclusion: the chance that the second unit is in at least one sample
-    second_exclusion: the chance that it is in none
-    dependence: from pair_dependence, over the strata that they share
+    first_odds: (1 - π)/π, the odds that one unit is in no sample
+    second_odds: the same for the other unit
+    dependence: pair_dependence, over the strata that they share
 
     Formula:
-        -dependence * first_exclusion * second_exclusion/(first_inclusion * second_inclusion *
-            (-dependence * first_exclusion * second_exclusion + first_inclusion *
-            second_inclusion))
+        dependence * first_odds * second_odds/(dependence * first_odds * second_odds - 1)
 
-    Domain: first_inclusion > 0, second_inclusion > 0, -dependence * first_exclusion *
-        second_exclusion + first_inclusion * second_inclusion > 0, first_exclusion >= 0,
-        second_exclusion >= 0, dependence >= 0, first_inclusion <= 1, first_exclusion <= 1,
-        second_inclusion <= 1, second_exclusion <= 1, dependence <= 1.
+    Domain: first_odds >= 0, second_odds >= 0, dependence >= 0, dependence <= 1, -dependence *
+        first_odds * second_odds + 1 > 0.
     Source: Bankier (2.4).
     """
-    return elementwise(
-        _ht_pair_coefficient,
-        first_inclusion,
-        first_exclusion,
-        second_inclusion,
-        second_exclusion,
-        dependence,
-    )
+    return elementwise(_ht_pair_coefficient, first_odds, second_odds, dependence)
 
 
 def _ht_pair_coefficient(
-    first_inclusion: Block,
-    first_exclusion: Block,
-    second_inclusion: Block,
-    second_exclusion: Block,
+    first_odds: Block,
+    second_odds: Block,
     dependence: Block,
 ) -> Block:
-    t1 = dependence * first_exclusion * second_exclusion
-    t2 = first_inclusion * second_inclusion
-    t3 = t2 - t1
+    t1 = dependence * first_odds * second_odds
     return within(
-        -t1 / (t2 * t3),
-        first_inclusion > 0.0,
-        second_inclusion > 0.0,
-        t3 > 0.0,
-        first_exclusion >= 0.0,
-        second_exclusion >= 0.0,
+        t1 / (t1 - 1.0),
+        first_odds >= 0.0,
+        second_odds >= 0.0,
         dependence >= 0.0,
-        first_inclusion <= 1.0,
-        first_exclusion <= 1.0,
-        second_inclusion <= 1.0,
-        second_exclusion <= 1.0,
         dependence <= 1.0,
+        1.0 - t1 > 0.0,
     )
 
 
@@ -198,26 +173,23 @@ def ht_cell_variance_estimate(
     count: ArrayLike,
     mean: ArrayLike,
     squares: ArrayLike,
-    inclusion: ArrayLike,
     exclusion: ArrayLike,
     pair_coefficient: ArrayLike,
 ) -> Floats:
     """The terms of the variance estimate that one cell's sampled units give by themselves.
 
-    count: the units in the cell
-    mean: their mean
-    squares: their sum of squares about that mean
-    inclusion: a unit's chance of being in at least one sample
-    exclusion: its chance of being in none
+    count: the distinct units sampled in the cell
+    mean: their mean of y/π
+    squares: their sum of squares of y/π about that mean
+    exclusion: 1 - π, a unit's chance of being in no sample
     pair_coefficient: ht_pair_coefficient for two units of this cell
 
     Formula:
-        count^2 * mean^2 * pair_coefficient + (count * mean^2 + squares) *
-            (exclusion/inclusion^2 - pair_coefficient)
+        count^2 * mean^2 * pair_coefficient + (exclusion - pair_coefficient) * (count * mean^2 +
+            squares)
 
     It is computed in a form that is proved equal and loses fewer digits.
-    Domain: count >= 0, squares >= 0, inclusion > 0, inclusion <= 1, exclusion >= 0, exclusion
-        <= 1.
+    Domain: count >= 0, squares >= 0, exclusion >= 0, exclusion <= 1.
     Source: Bankier (2.4).
     """
     return elementwise(
@@ -225,7 +197,6 @@ def ht_cell_variance_estimate(
         count,
         mean,
         squares,
-        inclusion,
         exclusion,
         pair_coefficient,
     )
@@ -235,18 +206,14 @@ def _ht_cell_variance_estimate(
     count: Block,
     mean: Block,
     squares: Block,
-    inclusion: Block,
     exclusion: Block,
     pair_coefficient: Block,
 ) -> Block:
-    own_coefficient = exclusion / inclusion**2
-    t1 = count * mean**2 * (pair_coefficient * (count - 1.0) + own_coefficient)
+    t1 = count * mean**2 * (exclusion + pair_coefficient * (count - 1.0))
     return within(
-        t1 + squares * (own_coefficient - pair_coefficient),
+        t1 + squares * (exclusion - pair_coefficient),
         count >= 0.0,
         squares >= 0.0,
-        inclusion > 0.0,
-        inclusion <= 1.0,
         exclusion >= 0.0,
         exclusion <= 1.0,
     )
@@ -451,9 +418,11 @@ def cell_covariance(
 
     Formula:
         group_count = sum within stratum of count
-        group_total = sum within stratum of count * second_mean
-        covariance = factor * (count * first_mean * (second_mean - group_total/group_count) +
-            cross)
+        share = count/group_count
+        group_mean = sum within stratum of second_mean * share
+        deviation = -group_mean + second_mean
+        rounding = sum within stratum of deviation * share
+        covariance = factor * (count * first_mean * (deviation - rounding) + cross)
 
     Domain: count > 0, factor >= 0, stratum whole, from 0 and below its length.
     Source: Bankier (5.2).
@@ -478,8 +447,11 @@ def _cell_covariance(
     stratum: Block,
 ) -> Block:
     group_count = group_sum(count, stratum, axis=-1)
-    group_total = group_sum(count * second_mean, stratum, axis=-1)
-    covariance = factor * (count * first_mean * (second_mean - group_total / group_count) + cross)
+    share = count / group_count
+    group_mean = group_sum(second_mean * share, stratum, axis=-1)
+    deviation = second_mean - group_mean
+    rounding = group_sum(deviation * share, stratum, axis=-1)
+    covariance = factor * (count * first_mean * (deviation - rounding) + cross)
     return within(
         covariance,
         count > 0.0,

@@ -21,7 +21,7 @@ from multiframe_symbolic.methods.bankier.margin_form import (
     CELL_MOMENTS,
     CELLS,
     group_count,
-    group_total,
+    group_mean,
 )
 from multiframe_symbolic.methods.bankier.probabilities import (
     DESIGN,
@@ -167,9 +167,10 @@ def kernels() -> tuple[AnyKernel, ...]:
 def _covariance_kernel() -> ArrayKernel:
     names = "first_mean second_mean cross factor stratum covariance"
     first, second, cross, factor, stratum, covariance = sympy.symbols(names, real=True)
+    share, deviation, rounding = sympy.symbols("share deviation rounding", real=True)
     # The first variable is zero outside the cell, so these are its sums over the whole stratum.
-    products, totals = cross + count * first * second, count * first * group_total
-    centred = cross + count * first * (second - group_total / group_count)
+    products, totals = cross + count * first * second, count * first * group_count * group_mean
+    centred = cross + count * first * (second - group_mean)
     require_equal(centred, products - totals / group_count, "a cell's centred products")
     return ArrayKernel(
         "cell_covariance",
@@ -186,8 +187,14 @@ def _covariance_kernel() -> ArrayKernel:
         ),
         (
             GroupSum(group_count, count, stratum),
-            GroupSum(group_total, count * second, stratum),
-            Assign(covariance, factor * centred),
+            Assign(share, count / group_count),
+            GroupSum(group_mean, share * second, stratum),
+            Assign(deviation, second - group_mean),
+            # Zero in exact arithmetic. It restores the digits of a cell that fills its stratum.
+            GroupSum(rounding, share * deviation, stratum),
+            Assign(
+                covariance, factor * centred.xreplace({second: deviation, group_mean: rounding})
+            ),
         ),
         (count > 0, factor >= 0),
     )

@@ -39,9 +39,14 @@ def indicator_moments() -> tuple[sympy.Expr, sympy.Expr]:
     return sympy.factor(q - q**2), sympy.factor(_missed(2) - q**2)
 
 
+@cache
+def _dependence() -> sympy.Expr:
+    return sympy.factor(1 - _missed(2) / _missed(1) ** 2)
+
+
 def dependence(size: sympy.Expr, sample: sympy.Expr) -> sympy.Expr:
     """d: two units of one stratum are both missed 1 - d times as often as independent ones."""
-    return sympy.factor(1 - _missed(2) / _missed(1) ** 2).xreplace({N: size, n: sample})
+    return _dependence().xreplace({N: size, n: sample})
 
 
 def pair_covariance(first: sympy.Expr, second: sympy.Expr, shared: sympy.Expr) -> sympy.Expr:

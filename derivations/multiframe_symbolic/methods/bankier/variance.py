@@ -2,7 +2,8 @@
 
 import sympy
 
-from multiframe_symbolic.codegen.spec import Argument, Kernel, Role, pin
+from multiframe_symbolic.algebra.exact import tidy
+from multiframe_symbolic.codegen.spec import Argument, Kernel, Role
 from multiframe_symbolic.method import Result, Step
 from multiframe_symbolic.methods.bankier.probabilities import (
     DESIGN,
@@ -86,49 +87,44 @@ def estimator() -> tuple[Result, tuple[Kernel, ...]]:
 
 
 def _pair_kernel() -> Kernel:
-    names = "first_inclusion first_exclusion second_inclusion second_exclusion dependence"
-    symbols = sympy.symbols(names, real=True)
-    docs = (
-        "the chance that the first unit is in at least one sample",
-        "the chance that it is in none",
-        "the chance that the second unit is in at least one sample",
-        "the chance that it is in none",
-        "from pair_dependence, over the strata that they share",
-    )
-    named = dict(zip((pi_c, q_c, pi_d, q_d, r_cd), symbols, strict=True))
+    first, second, shared = sympy.symbols("first_odds second_odds dependence", real=True)
+    by_odds = {q_c: first * pi_c, q_d: second * pi_d, r_cd: shared}
     return Kernel(
         "ht_pair_coefficient",
-        "What multiplies the product of two sampled units' values in the variance estimate.",
+        "What multiplies the product of two sampled units' y/π in the variance estimate.",
         "Bankier (2.4)",
-        tuple(Argument(s, doc, Role.FRACTION) for s, doc in zip(symbols, docs, strict=True)),
-        PAIR_ESTIMATE.xreplace(named),
         (
-            *(positive.xreplace(named) > 0 for positive in (pi_c, pi_d, JOINT)),
-            *(named[symbol] >= 0 for symbol in (q_c, q_d, r_cd)),
-            *(symbol <= 1 for symbol in symbols),
+            Argument(first, "(1 - π)/π, the odds that one unit is in no sample", Role.POSITIVE),
+            Argument(second, "the same for the other unit", Role.POSITIVE),
+            Argument(shared, "pair_dependence, over the strata that they share", Role.FRACTION),
+        ),
+        tidy((pi_c * pi_d * PAIR_ESTIMATE).xreplace(by_odds)),
+        (
+            *(symbol >= 0 for symbol in (first, second, shared)),
+            shared <= 1,
+            tidy(JOINT.xreplace(by_odds) / (pi_c * pi_d)) > 0,
         ),
     )
 
 
 def _cell_kernel() -> Kernel:
     coefficient = sympy.Symbol("pair_coefficient", real=True)
-    own = OWN_ESTIMATE.xreplace({pi_c: inclusion, q_c: exclusion})
+    own = (pi_c**2 * OWN_ESTIMATE).xreplace({q_c: exclusion})
     total, raw_squares = count * mean, squares + count * mean**2
-    held = pin(own, "own_coefficient")
     return Kernel(
         "ht_cell_variance_estimate",
         "The terms of the variance estimate that one cell's sampled units give by themselves.",
         "Bankier (2.4)",
         (
-            *MOMENTS,
-            Argument(inclusion, "a unit's chance of being in at least one sample", Role.FRACTION),
-            Argument(exclusion, "its chance of being in none", Role.FRACTION),
+            Argument(count, "the distinct units sampled in the cell", Role.POPULATION_SIZE),
+            Argument(mean, "their mean of y/π"),
+            Argument(squares, "their sum of squares of y/π about that mean", Role.VARIANCE),
+            Argument(exclusion, "1 - π, a unit's chance of being in no sample", Role.FRACTION),
             Argument(coefficient, "ht_pair_coefficient for two units of this cell"),
         ),
         (own - coefficient) * raw_squares + coefficient * total**2,
-        (count >= 0, squares >= 0, inclusion > 0, inclusion <= 1, exclusion >= 0, exclusion <= 1),
-        stable=(held - coefficient) * squares
-        + count * mean**2 * (held + (count - 1) * coefficient),
+        (count >= 0, squares >= 0, exclusion >= 0, exclusion <= 1),
+        stable=(own - coefficient) * squares + count * mean**2 * (own + (count - 1) * coefficient),
     )
 
 

@@ -3,7 +3,7 @@
 import sympy
 
 from multiframe_symbolic.algebra.exact import require_equal
-from multiframe_symbolic.codegen.spec import Argument, Kernel, Role
+from multiframe_symbolic.codegen.spec import Argument, Kernel, Role, pin
 from multiframe_symbolic.method import Method, Result, Step
 from multiframe_symbolic.methods.bankier.margin_form import summed
 from multiframe_symbolic.methods.bankier.variance import count, squares
@@ -146,6 +146,8 @@ def _squares_kernel() -> Kernel:
         ),
         summed(residual, {y**2: squares, y * x: cross, x**2: auxiliary}),
         (squares >= 0, auxiliary >= 0),
+        stable=scale * pin(scale * squares - slope * cross)
+        + slope * pin(slope * auxiliary - scale * cross),
     )
 
 

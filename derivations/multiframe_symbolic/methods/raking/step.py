@@ -5,7 +5,16 @@ from functools import cache
 import sympy
 
 from multiframe_symbolic.algebra.exact import require_equal
-from multiframe_symbolic.codegen.spec import Argument, ArrayKernel, Assign, GroupSum, Role
+from multiframe_symbolic.codegen.spec import (
+    Argument,
+    ArrayKernel,
+    ArrayStep,
+    Assign,
+    GroupSum,
+    Role,
+    pin,
+    unpin,
+)
 
 CELLS = ("cells",)
 
@@ -37,6 +46,30 @@ def at_population(y: sympy.Expr, x: sympy.Expr, ys: sympy.Expr, xs: sympy.Expr) 
     return derivative().xreplace({value: y, auxiliary: x, weighted: ys, fitted: xs, target: xs})
 
 
+def _linearization_steps() -> tuple[ArrayStep, ...]:
+    """The derivative as a weighted residual, which is taken twice.
+
+    In exact arithmetic the first residuals sum to zero and the second pass does nothing. In
+    floating point it restores the digits of a cell that is nearly the whole of its margin.
+    """
+    share, residual, rounding, earlier = sympy.symbols("share residual rounding earlier", real=True)
+    own_share, first = weight * auxiliary / fitted, weight * value - share * weighted
+    second = target / fitted * pin((residual - share * rounding) / weight)
+    # The residual is linear in the cell's two terms, so its sum is its value at their sums.
+    summed = first.xreplace({share: own_share}).xreplace(
+        {weight: 1, value: weighted, auxiliary: fitted}
+    )
+    exact = unpin(second).xreplace({residual: first, rounding: summed}).xreplace({share: own_share})
+    require_equal(exact, derivative(), "the stable form of a raking step's derivative")
+    return (
+        GroupSum(weighted, weight * value, margin),
+        Assign(share, own_share),
+        Assign(residual, first),
+        GroupSum(rounding, residual, margin),
+        Assign(earlier, second),
+    )
+
+
 def kernels() -> tuple[ArrayKernel, ...]:
     arguments = (
         Argument(weight, "each cell's weight before the step", Role.POSITIVE, CELLS),
@@ -60,11 +93,7 @@ def kernels() -> tuple[ArrayKernel, ...]:
         "Begin with the totals of y, and go back through the steps.",
         "Bankier (3.5), (3.6), (6.2), (6.4)",
         (Argument(value, "each cell's linearized total after the step", axes=CELLS), *arguments),
-        (
-            fit,
-            GroupSum(weighted, weight * value, margin),
-            Assign(sympy.Symbol("earlier", real=True), derivative()),
-        ),
+        (fit, *_linearization_steps()),
         domain,
     )
     return step, back

@@ -1,0 +1,53 @@
+"""The step-by-step linearization against the derivative of the whole map."""
+
+import random
+from fractions import Fraction
+from itertools import product
+
+import pytest
+import sympy
+
+from multiframe_symbolic.methods import load_method
+from multiframe_symbolic.methods.raking import chain
+
+
+def whole_map(weights, y, x, known, steps):
+    """Raking as the paper defines it, on anything that has arithmetic."""
+    weights = list(weights)
+    for labels in steps:
+        for label in set(labels) - {None}:
+            cells = [cell for cell, own in enumerate(labels) if own == label]
+            factor = sum(known[c] for c in cells) / sum(weights[c] * x[c] for c in cells)
+            for cell in cells:
+                weights[cell] *= factor
+    return sum(w * value for w, value in zip(weights, y, strict=True))
+
+
+@pytest.mark.parametrize("at_population", [True, False])
+@pytest.mark.parametrize("some_margins", [True, False])
+@pytest.mark.parametrize(("frames", "iterations"), [(2, 1), (2, 2), (2, 3), (3, 3)])
+def test_the_chain_rule_gives_the_derivative(frames, iterations, some_margins, at_population):
+    chance = random.Random(frames * iterations)
+    table = list(product(range(2), repeat=frames))
+    steps = [
+        [None if some_margins and cell[p % frames] else cell[p % frames] for cell in table]
+        for p in range(iterations)
+    ]
+    y, x, known, start = ([Fraction(chance.randint(1, 9)) for _ in table] for _ in range(4))
+    if at_population:
+        known, start = x, [Fraction(1)] * len(table)
+    exact = [[sympy.Rational(value) for value in column] for column in (y, start, x, known)]
+    derived = chain.linearized(*exact, steps)
+    field, change = sympy.field("change", sympy.QQ)
+    for cell in range(len(table)):
+        moved = [field(w) + change * (c == cell) for c, w in enumerate(exact[1])]
+        data = ([field(value) for value in column] for column in (exact[0], *exact[2:]))
+        slope = whole_map(moved, *data, steps).diff(change)
+        assert slope.numer(0) / slope.denom(0) == sympy.QQ.convert(derived[cell])
+
+
+def test_the_ratio_estimators_linearize_to_their_residuals():
+    results = {result.name: result.expression for result in load_method("raking").results}
+    y, x, cell_y, cell_x, all_y, all_x = sympy.symbols("y_i x_i Y_c X_c Y X")
+    assert results["separate-ratio"] == y - cell_y / cell_x * x
+    assert results["combined-ratio"] == y - all_y / all_x * x
