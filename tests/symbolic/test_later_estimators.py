@@ -32,6 +32,11 @@ def test_hartleys_excess_over_fuller_burmeister_is_a_variance():
     assert not is_zero(excess - gap.xreplace(best | {fuller_burmeister.beta_2: 0}))
 
 
+def test_the_example_audit_proves_it(cli, root):
+    outcome = cli("audit", root / "docs/examples/fuller-burmeister.toml", "--json")
+    assert [claim["verdict"] for claim in outcome.json["claims"]] == ["proved"] * 3
+
+
 def test_the_pml_size_maximizes_the_pseudo_likelihood_and_has_its_slope():
     sizes, overlaps, weight = (1735, 1191), (700.0, 510.0), 0.3
     size = kernels.pml_overlap_size(*sizes, *overlaps, weight)

@@ -126,16 +126,21 @@ def save_moments(
 ) -> None:
     """Write the samples' moments as CSV, for `estimate` to read in place of the rows.
 
-    The samples may be any part of the whole. Given `moments`, it merges them into one file.
-    The options are those of `estimate`.
+    The samples may be any part of the whole, and a frame may have none. Given `moments`, it
+    merges them into one file. The options are those of `estimate`.
     """
     check_choices(missing=missing)
     loaded = _load(survey, moments, by)
     _, columns = choose_statistics(loaded, names(variables, "variables"), None, (), missing)
     pairs = needed_pairs(len(columns), combinations(range(1, len(columns) + 1), 2))
     samples = Samples(loaded, Request(columns, tuple(pairs), by, missing, progress))
-    samples.check_ids()
-    write_moments(path, samples.moments, loaded, samples.request, samples.book)
+    given = [f for f, frame in enumerate(loaded.frames) if frame.sources]
+    if loaded.moments or len(given) in (0, len(loaded.frames)):
+        samples.check_ids()
+        found = samples.moments
+    else:
+        found = samples.moments_of(given)
+    write_moments(path, found, loaded, samples.request, samples.book)
 
 
 def _load(source: Source, moments: object, by: object) -> Survey:

@@ -69,6 +69,8 @@ def build_layout(
         weights = moments.mean[0, own], moments.cross[0, 0][own]
         full, ones = quotient(strata.population_sizes, strata.sample_sizes), np.ones_like(units)
         equal = not frame.weighted or (not frame.share and _equal_to(sample, *weights, full).all())
+        if frame.design_column and not frame.share and not equal:
+            _warn_of_other_weights(sample, *weights, full, book)
         frames.append(replace(strata, simple=bool(equal and not frame.clustered)))
         fraction = _fractions(sample, strata, units, _equal_to(sample, *weights, ones))
         freedom = np.where(fraction < 1, units - 1, 0)
@@ -167,6 +169,21 @@ def _equal_to(sample: _Sample, mean: Floats, squares: Floats, expected: Floats) 
     target = expected[sample.stratum]
     close = np.abs(mean - target) + np.sqrt(squares / sample.rows) <= 1e-6 * target
     return np.asarray(sample.tally(np.where(close, 0.0, 1.0)) == 0)
+
+
+def _warn_of_other_weights(
+    sample: _Sample, mean: Floats, squares: Floats, expected: Floats, book: Codebook
+) -> None:
+    """Equal weights speak of a simple random sample, so they should be N/n."""
+    rows = sample.tally(sample.rows)
+    average = quotient(sample.tally(mean * sample.rows), rows)
+    odd = _equal_to(sample, mean, squares, average) & (np.abs(average - expected) > 0.01 * average)
+    if not sample.frame.clustered and (odd := odd & (rows > 1)).any():
+        book.note(
+            f'frame {sample.frame.name} takes its weights from "{sample.frame.design_column}", '
+            f"but they are not the N/n that {sample.frame.sizes_key} implies (strata: "
+            f"{listing(sample.labels[h] for h in np.flatnonzero(odd))})"
+        )
 
 
 def _fractions(sample: _Sample, strata: FrameStrata, units: Floats, unit_weights: Flags) -> Floats:

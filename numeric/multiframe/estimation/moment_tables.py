@@ -13,7 +13,7 @@ from multiframe.estimation.grouping import Codes, Flags, Floats
 from multiframe.estimation.moments import OFF, UNPLACED, Keys, Moments, Pair
 from multiframe.estimation.rows import LARGEST_VALUE, MISSING_WAYS, Request
 from multiframe.estimation.survey import Survey
-from multiframe.tables import Chunk, Labels, TableFormat, open_table, write_csv
+from multiframe.tables import Chunk, Labels, TableFormat, label_key, open_table, write_csv
 
 FORMAT = 1
 ON_FRAME = "*"
@@ -146,7 +146,7 @@ def _moments(
 
 
 def _keys(cells: Cells, survey: Survey, request: Request, observed: Flags) -> Keys:
-    names = {frame.name: f for f, frame in enumerate(survey.frames)}
+    names = {label_key(frame.name): f for f, frame in enumerate(survey.frames)}
     sample = encode(cells.labels("frame"), names, grow=False)
     cells.refuse(sample < 0, "frame", f"expected one of the frames {listing(names)}.")
     strata = np.empty((cells.size, len(names)), np.int64)

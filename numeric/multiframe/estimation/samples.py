@@ -1,6 +1,6 @@
 """A survey's data, in each shape that an estimator or an option asks for, and read only then."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
@@ -36,7 +36,10 @@ class Samples:
         survey = self.survey
         if survey.moments:
             return merge_stream(read_moments(survey.moments, survey, self.request, self.book))
-        return Moments.join([self._frame(f, False, False) for f in range(len(survey.frames))])
+        return self.moments_of(range(len(survey.frames)))
+
+    def moments_of(self, frames: Iterable[int]) -> Moments:
+        return Moments.join([self._frame(frame, False, False) for frame in frames])
 
     @cached_property
     def layout(self) -> Layout:

@@ -101,6 +101,12 @@ def test_a_member_column_may_not_be_blank_or_misspelt(survey, same):
         multiframe.estimate(survey)
 
 
+def test_equal_weights_that_contradict_the_sizes(survey):
+    first = survey["frames"]["A"]
+    first |= {"sample": first["sample"].assign(w=9.0), "weight": "w"}
+    assert "not the N/n that frames.A.sizes implies" in multiframe.estimate(survey).warnings[0]
+
+
 def test_known_cells_must_agree_with_the_sizes(survey):
     survey["known"]["cells"].loc[0, "count"] += 1
     with pytest.raises(InputError, match="the size of frame A by stratum is"):

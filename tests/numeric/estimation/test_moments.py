@@ -69,6 +69,16 @@ def test_saved_moments_merge(gappy, same, tmp_path):
         same(expected, found, 1e-8)
 
 
+def test_each_frame_may_be_saved_on_its_own(survey, same, tmp_path):
+    for name, other in ("AB", "BA"):
+        bare = {key: value for key, value in survey["frames"][other].items() if key != "sample"}
+        save_moments(survey | {"frames": survey["frames"] | {other: bare}}, tmp_path / name)
+    same(
+        multiframe.estimate(survey, estimators=ESTIMATORS),
+        multiframe.estimate(survey, estimators=ESTIMATORS, moments=list(tmp_path.iterdir())),
+    )
+
+
 def test_moments_of_format_one_still_open(one, tmp_path):
     path = tmp_path / "moments.csv"
     path.write_text(

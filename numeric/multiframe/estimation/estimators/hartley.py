@@ -59,10 +59,10 @@ def hartley_strata(problem: Problem) -> Fit:
     require_two_frames(design)
     require_strata(design, 1)
     overlap = design.frame_count == 2
-    strata, position = np.unique(design.layout.strata[overlap, 1], return_inverse=True)
+    strata = np.unique(design.layout.strata[design.on_frame[:, 1], 1])
     labels = tuple(design.frames[1].labels[stratum] for stratum in strata)
     of_cell = design.sample.copy()
-    of_cell[overlap] = 2 + position
+    of_cell[overlap] = 2 + np.searchsorted(strata, design.layout.strata[overlap, 1])
     frames = np.array([[True, False], [False, True], *[[True, True]] * len(labels)])
     parts = Parts(of_cell, ("", "", *labels), frames)
     shares, warnings = optimal_shares(design, parts, problem.target)

@@ -15,7 +15,7 @@ from multiframe.estimation.values import Form
 ROUNDING = 1e-14
 """A standard error below this share of the terms that were summed is rounding noise."""
 COLLINEAR = 1e-12
-MOST_COEFFICIENTS = 10**8
+MOST_COEFFICIENTS = 3 * 10**7
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,11 @@ def optimal_shares(design: Design, parts: Parts, form: Form) -> tuple[Floats, tu
     A sample that missed a part estimates it as zero with a variance of zero, which the formula
     would reward with all the weight. Such a sample gets none.
     """
+    if len(parts.labels) * form.size > MOST_COEFFICIENTS:
+        raise UnsupportedError(
+            f"would need weights for {len(parts.labels):,} parts over {form.shape[-1]:,} cells, "
+            "which is too many. Merge strata, or use fewer groups"
+        )
     seen = parts.seen(design)
     held = np.where(seen.any(axis=1, keepdims=True), seen, parts.frames)
     shares = equal_shares(held)
@@ -80,11 +85,6 @@ def optimal_shares(design: Design, parts: Parts, form: Form) -> tuple[Floats, tu
     warnings = _missed(design, parts, seen)
     if not free:
         return shares, warnings
-    if len(free) * form.size > MOST_COEFFICIENTS:
-        raise UnsupportedError(
-            f"would need {len(free):,} weights over {form.shape[-1]:,} cells, which is too many. "
-            "Merge strata, or use fewer groups"
-        )
     moves = np.zeros((len(free), len(design.frames)))
     for move, (p, f) in zip(moves, free, strict=True):
         move[[leader[p], f]] = -1, 1
@@ -133,7 +133,9 @@ def _missed(design: Design, parts: Parts, seen: Flags) -> tuple[str, ...]:
         if (found := missed[:, f] & ~nowhere).any()
     ]
     if nowhere.any():
-        warnings.append(f"no sample has a unit in {_which(parts, nowhere)}")
+        warnings.append(
+            f"no sample has a unit in {_which(parts, nowhere)}, so no weight matters there"
+        )
     return tuple(warnings)
 
 
