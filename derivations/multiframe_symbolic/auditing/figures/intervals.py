@@ -145,6 +145,16 @@ def exponential(a: Interval) -> Interval:
     return outward(low, math.inf if a.high > far else _mpmath("exp", max(a.high, -far)).high)
 
 
+def power(base: Interval, exponent: Interval) -> Interval | None:
+    """A negative base has powers at whole exponents alone, and those are left unbounded."""
+    if base.low < 0 and (not exponent.bounded or math.ceil(exponent.low) <= exponent.high):
+        return EVERYTHING
+    parts = [exponential(multiply(exponent, log))] if (log := logarithm(base)) else []
+    if base.low <= 0 <= base.high:
+        parts += [ZERO] * (exponent.high > 0) + [ONE] * (exponent.low <= 0 <= exponent.high)
+    return hull(parts) if parts else None
+
+
 def _mpmath(function: str, value: End) -> Interval:
     """mpmath's interval function at a rational. Its low-level form has no global precision."""
     ends = [libmp.from_rational(*value.as_integer_ratio(), _ROUNDED_BITS, way) for way in "fc"]

@@ -44,6 +44,11 @@ def _inverse(a: Interval) -> Interval:
     return iv.reciprocal(a) or iv.EVERYTHING
 
 
+def _power_slopes(y: Interval, base: Interval, exponent: Interval) -> tuple[Interval, Interval]:
+    by_base = iv.multiply(iv.multiply(y, exponent), _inverse(base))
+    return by_base, iv.multiply(y, iv.logarithm(base) or iv.EVERYTHING)
+
+
 OPERATIONS = {
     "add": Operation(iv.add, lambda *_: (ONE, ONE)),
     "negate": Operation(iv.negate, lambda *_: (_MINUS_ONE,)),
@@ -57,6 +62,7 @@ OPERATIONS = {
     ),
     "log": Operation(iv.logarithm, lambda _, a: (_inverse(a),), lambda a: a.low > 0),
     "exp": Operation(iv.exponential, lambda y, _: (y,)),
+    "power": Operation(iv.power, _power_slopes, lambda a, b: a.low > 0 or a.low == 0 < b.low),
     "abs": Operation(iv.absolute, lambda _, a: (_sign(a),)),
     "min": Operation(iv.least, _least_slopes),
     "less": Operation(_less, lambda *_: (ZERO, ZERO), lambda a, b: _less(a, b) != MAYBE),

@@ -120,11 +120,7 @@ class Program:
         if known is not None and known.denominator <= 2:
             root = self.apply("sqrt", base) if known.denominator == 2 else base
             return self._whole_power(root, known.numerator)
-        general = self.apply("exp", self.apply("multiply", exponent, self.apply("log", base)))
-        zero = self.constant(0)
-        if self.exact(base) == 0:
-            return self.choose(self.apply("less", zero, exponent), zero, general)
-        return general
+        return self.apply("power", base, exponent)
 
     def _whole_power(self, base: int, exponent: int) -> int:
         if exponent < 0:

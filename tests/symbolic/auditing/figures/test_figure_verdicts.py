@@ -84,6 +84,13 @@ def test_boundaries_are_exact(figure, printed, formula, verdict):
     assert figure(printed, formula, a="0.5").verdict == verdict
 
 
+def test_powers_of_zero_and_of_negative_numbers(figure, monkeypatch):
+    assert figure("0.00", "min(a, 0)^(1/3)", a="1.1").verdict == "consistent"
+    assert figure("-8.0", "(-2)^3").verdict == "consistent"
+    monkeypatch.setattr(search, "MAX_WORK", 50)
+    assert figure("-8.0", "(-2)^k", k="3").verdict == "undecided"
+
+
 def test_what_cannot_be_settled_is_undecided(figure, monkeypatch):
     assert figure("0.13", "sqrt(2)^2/16").verdict == "undecided"
     monkeypatch.setattr(search, "MAX_WORK", 50)
