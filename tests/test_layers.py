@@ -6,9 +6,6 @@ import sys
 
 import pytest
 
-# A layer may import those before it, and no later one.
-LAYERS = "algebra language method codegen methods accuracy auditing deriving verification report commands"
-
 
 def imports(path):
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):

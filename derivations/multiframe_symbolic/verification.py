@@ -35,7 +35,7 @@ def audit_papers(*papers: str, progress: bool = False) -> AuditResult:
 def verify(
     *papers: str, report: str | PathLike[str] | None = None, progress: bool = False
 ) -> AuditResult:
-    """Derive every method, judge the named papers (or all), and check the kernels against mpmath."""
+    """Derive every method, judge the named papers (or all), and check every kernel."""
     from multiframe_symbolic.accuracy.checks import check_kernels
 
     paper_files(*papers)

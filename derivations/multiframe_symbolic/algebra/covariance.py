@@ -33,7 +33,7 @@ class Random(Tagged):
 class Moment(Tagged):
     """The mean of one random number, or the covariance of two."""
 
-    of: tuple[Random, ...]
+    of: tuple[Any, ...]
 
 
 Source = Random | Letter

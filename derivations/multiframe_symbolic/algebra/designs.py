@@ -40,7 +40,10 @@ class Design:
 
     def indicator(self, *unit: sympy.Expr) -> sympy.Expr:
         """1 if the unit is in the sample, else 0."""
-        parts = [self.size or self.probability, *(binder.size for binder in self.unit)]
+        parts: list[sympy.Expr] = [
+            self.size or self.probability,
+            *(binder.size for binder in self.unit),
+        ]
         inside = frozenset().union(*(p.atoms(sympy.Symbol, sympy.IndexedBase) for p in parts))
         label = Sampled.make(self.name, repr(self), name_tex(self.name), inside)
         label.design = self
@@ -65,7 +68,7 @@ class Design:
         return chance
 
     def _given(self, unit: Sequence[sympy.Expr], rivals: list[sympy.Expr], taken: int = 0) -> Any:
-        """The unit's chance, when each rival that is 1 has taken a place in its stratum's sample."""
+        """The unit's chance, after each rival that is 1 took a place in its stratum's sample."""
         if self.size is None:
             return self.at(self.probability, unit)
         if not rivals:

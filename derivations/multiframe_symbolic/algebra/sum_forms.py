@@ -100,10 +100,10 @@ class Expander:
     def __init__(self, outer: Sequence[Binder] = ()) -> None:
         self.outer = tuple(outer)
         self.moved_a_pole = False
-        """Whether a delta in a denominator was split, so that F(δ = 0) may lack a value at j = i."""
+        """Whether a delta in a denominator was split, so F(δ = 0) may lack a value at j = i."""
 
     def expand(self, expression: sympy.Expr) -> list[Term]:
-        terms = []
+        terms: list[Term] = []
         for term in self._multiplied_out(expression, ()):
             if term.binders and term.body.has(sympy.KroneckerDelta):
                 self.moved_a_pole |= _has_delta_below(term.body)

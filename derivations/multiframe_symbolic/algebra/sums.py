@@ -5,11 +5,13 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from multiframe_symbolic.algebra.tagged import Tagged, name_tex
+
 
 class Binder(NamedTuple):
     """An index that runs from 1 to `size`."""
 
-    index: sympy.Symbol  # type: ignore[assignment]
+    index: sympy.Symbol
     size: sympy.Expr
 
 
@@ -94,6 +96,10 @@ def matches(wanted: Sequence[Binder], at_hand: Sequence[Binder]) -> list[dict[An
     return found
 
 
+class Array(Tagged):
+    """The label of an array. It is not the symbol of the same name, as in N = sum(N[h], h)."""
+
+
 def array(name: str) -> sympy.IndexedBase:
     """Real constants with any number of indices."""
-    return sympy.IndexedBase(sympy.Symbol(name, real=True))
+    return sympy.IndexedBase(Array.make(name, "array", name_tex(name)))

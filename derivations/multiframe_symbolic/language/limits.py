@@ -51,7 +51,7 @@ def check_tree(tree: Node, place: str) -> None:
 
 def power_fault(exponent: Fraction, base_digits: int) -> str | None:
     """Why a power is past the limits, if it is. `base_digits` is of the base's longest number."""
-    if max(abs(exponent), exponent.denominator) > MAX_EXPONENT:
+    if abs(exponent) > MAX_EXPONENT or exponent.denominator > MAX_EXPONENT:
         return f"an exponent, or its denominator, is above {MAX_EXPONENT}."
     if base_digits * abs(exponent) > MAX_DIGITS:
         return f"this power has over {MAX_DIGITS:,} digits."

@@ -88,8 +88,8 @@ class _Builder(Transformer[Token, Node]):
         return Element(str(token), indices, column=_column(token))
 
     def summation(self, token: Token, *parts: Any) -> Node:
-        match (str(token), *parts):
-            case ("sum", body, Name(index), "=", "1", size):
+        match parts:
+            case (body, Name(index), "=", "1", size) if token == "sum":
                 return Summation(body, index, size, column=_column(token))
         raise _BadSumError(_column(token))
 

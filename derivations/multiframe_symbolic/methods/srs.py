@@ -110,7 +110,7 @@ def method() -> Method:
         "Simple and stratified random sampling",
         SOURCE,
         "The variance and covariance of expanded totals, and their estimators, for every n and N. "
-        "Where the units are segments, y is a segment's total over its tracts, or 0 if it has none.",
+        "Where the units are segments, y is the total over a segment's tracts: 0 if it has none.",
         results,
         _kernels(factor, 1 / design.moment([i])),
         {"srs_covariance": sympy.Lambda((N, n, S_xy), formula)},

@@ -149,11 +149,12 @@ def summary(result: AuditResult) -> str:
             "refuted": [claim.id for claim in claims if claim.verdict == "refuted"],
             "inconsistent": [figure.id for figure in figures if figure.verdict == "inconsistent"],
         }
-        failing["open"] = [item.id for item in (*claims, *figures) if item.verdict in _OPEN]
+        items: list[ClaimResult | FigureResult] = [*claims, *figures]
+        failing["open"] = [item.id for item in items if item.verdict in _OPEN]
         if any(failing.values()):
             lines.append(f"{source}, as transcribed:")
             lines += (_clipped(label, names) for label, names in failing.items() if names)
-        counts = Counter([*(c.verdict for c in claims), *(f.verdict for f in figures)])
+        counts = Counter[str](item.verdict for item in items)
         rows.append([source, *(str(counts[verdict]) for verdict in _COLUMNS)])
     lines += ["", text_table(("", *_COLUMNS), rows), *list(_kernel_lines(result))[-1:]]
     if not result.exit_code:

@@ -45,8 +45,9 @@ class Shape:
 class Sample:
     unit: tuple[str, ...]
     strata: tuple[str, ...]
-    size: Formula | None
-    probability: Formula | None
+    amount: Formula
+    """The sample size, or in Poisson sampling the probability."""
+    is_poisson: bool
 
 
 @dataclass(frozen=True)
@@ -162,11 +163,10 @@ def _sample(entry: Section, indices: Collection[str]) -> Sample:
         raise entry.error("strata", "list some of the unit's indices, but not all.")
     if ("size" in entry) == ("probability" in entry):
         raise entry.error("", "give size for a simple random sample, or probability for Poisson's.")
-    size, probability = (
-        _Reader().expression(entry, key) if key in entry else None
-        for key in ("size", "probability")
+    poisson = "probability" in entry
+    return Sample(
+        unit, strata, _Reader().expression(entry, "probability" if poisson else "size"), poisson
     )
-    return Sample(unit, strata, size, probability)
 
 
 def _head(key: str, place: str) -> tuple[str, tuple[str, ...]]:

@@ -19,15 +19,15 @@ def _own_sums(expression: sympy.Sum) -> sympy.Expr:
     return body
 
 
-def _is_plain(part: sympy.Basic) -> bool:
+def is_plain(part: sympy.Basic) -> bool:
     return bool(part.is_Symbol) and not isinstance(part, Tagged | sympy.Dummy)
 
 
 def _rebound(part: sympy.Expr, meaning: Callable[[str], Value]) -> sympy.Expr:
     if part.is_Indexed:
-        base = array(part.base.name) if _is_plain(part.base.label) else part.base
+        base = array(part.base.name) if is_plain(part.base.label) else part.base
         return base[tuple(_rebound(index, meaning) for index in part.indices)]
-    if _is_plain(part):
+    if is_plain(part):
         return meaning(part.name)
     if isinstance(part, Total):
         return Total(_rebound(part.body, meaning), part.args[1], _rebound(part.args[2], meaning))
@@ -46,7 +46,7 @@ def declared_signs(value: Value) -> list[Condition]:
     symbols = {s for scalar in scalars_of(value) for s in sympy.S(scalar).free_symbols}
     return [
         Condition(symbol, ">" if symbol.is_positive else ">=")
-        for symbol in sorted(filter(_is_plain, symbols), key=str)
+        for symbol in sorted(filter(is_plain, symbols), key=str)
         if symbol.is_nonnegative
     ]
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from typing import Any
 
 import sympy
@@ -13,12 +12,14 @@ from multiframe_symbolic.algebra.covariance import random_symbol
 from multiframe_symbolic.algebra.designs import Design
 from multiframe_symbolic.algebra.errors import ShapeError, UndefinedError
 from multiframe_symbolic.algebra.matrices import ONE, Letter, Matrix, Value, describe
-from multiframe_symbolic.algebra.sums import Binder, array, new_index, total
-from multiframe_symbolic.algebra.tagged import Tagged
+from multiframe_symbolic.algebra.sums import Array, Binder, array, new_index, total
 from multiframe_symbolic.auditing.claims import operations
 from multiframe_symbolic.auditing.claims.document import BUILT_IN, Declarations, Formula
-from multiframe_symbolic.auditing.claims.imports import adopted, declared_signs
-from multiframe_symbolic.auditing.claims.problem import Condition, Square, where_defined
+from multiframe_symbolic.auditing.claims.imports import adopted, declared_signs, is_plain
+from multiframe_symbolic.auditing.claims.notes import Notes
+from multiframe_symbolic.auditing.claims.operands import scalar, varies
+from multiframe_symbolic.auditing.claims.problem import Condition, where_defined
+from multiframe_symbolic.auditing.claims.samples import design_from
 from multiframe_symbolic.language.limits import error_at
 from multiframe_symbolic.language.scalars import FormulaError
 from multiframe_symbolic.language.tree import (
@@ -36,24 +37,6 @@ from multiframe_symbolic.methods import load_method
 MAX_FIXED_SIZE = 100
 
 Bindings = Mapping[str, Value]
-
-
-@dataclass
-class Notes:
-    """What evaluation has met so far."""
-
-    defined: list[Condition] = field(default_factory=list)
-    assumed: list[Condition] = field(default_factory=list)
-    """What the declarations imply: whole sizes, definite matrices, samples that fit."""
-    squares: list[Square] = field(default_factory=list)
-    variances: list[tuple[Value, str]] = field(default_factory=list)
-
-    def merge(self, other: "Notes", *binders: Binder) -> None:
-        for mine, theirs in ((self.defined, other.defined), (self.assumed, other.assumed)):
-            mine[:] = dict.fromkeys([*mine, *(condition.under(*binders) for condition in theirs)])
-        if not binders:
-            self.squares[:] = dict.fromkeys(self.squares + other.squares)
-            self.variances[:] = dict.fromkeys(self.variances + other.variances)
 
 
 class Interpreter:
@@ -87,7 +70,9 @@ class Interpreter:
                 case Number():
                     return sympy.Rational(node.value.numerator, node.value.denominator)
                 case Name(name):
-                    return self.name(name, bindings)
+                    named = self.name(name, bindings)
+                    self.notes.met_random |= varies(named)
+                    return named
                 case Unary(operator, operand):
                     inner = self.value(operand, bindings)
                     return -inner if operator == "-" else matrices.transpose(inner)
@@ -121,8 +106,7 @@ class Interpreter:
         if not isinstance(value, Matrix):
             if value.is_Integer and 1 <= value <= MAX_FIXED_SIZE:
                 return value
-            label = value.base.label if value.is_Indexed else value
-            if label.is_Symbol and not isinstance(label, Tagged | sympy.Dummy):
+            if is_plain(value) or (value.is_Indexed and isinstance(value.base.label, Array)):
                 self.notes.assumed.append(Condition(value, "whole"))
                 return value
         raise FormulaError(
@@ -138,10 +122,10 @@ class Interpreter:
     def sum(self, body: Node, index: str, size: sympy.Expr, bindings: Bindings) -> Value:
         if size.is_Integer:
             steps = ({**bindings, index: sympy.Integer(n)} for n in range(1, size + 1))
-            return sympy.Add(*(operations.scalar(self.value(body, step)) for step in steps))
-        binder = self._binder(index, size)
+            return sympy.Add(*(scalar(self.value(body, step)) for step in steps))
+        binder = self.binder(index, size)
         with self.apart() as inner:
-            value = operations.scalar(self.value(body, {**bindings, index: binder.index}))
+            value = scalar(self.value(body, {**bindings, index: binder.index}))
         self.notes.merge(inner, binder)
         return total(value, binder)
 
@@ -159,7 +143,7 @@ class Interpreter:
             return random_symbol(name, declared.groups[name])
         if name in declared.indices:
             if name not in self.free:
-                self.free[name] = self._binder(name, self.range_of(name, {}))
+                self.free[name] = self.binder(name, self.range_of(name, {}))
             return self.free[name].index
         if name in (*declared.definitions, *declared.samples, *self._imported):
             raise FormulaError(f'"{name}" needs its arguments in brackets.')
@@ -171,7 +155,7 @@ class Interpreter:
         def meaning(name: str) -> Value:
             if name == own_name:
                 return sympy.Symbol(name, real=True)
-            return operations.scalar(self.name(name, bindings))
+            return scalar(self.name(name, bindings))
 
         # The method's own form is scanned, since the file's definitions may cancel a pole in it.
         literal = adopted(value, lambda name: sympy.Symbol(name, real=True))
@@ -184,7 +168,7 @@ class Interpreter:
                 self.notes.defined.append(Condition(inner, condition.kind, ranges))
         return adopted(literal, meaning)
 
-    def _binder(self, name: str, size: sympy.Expr) -> Binder:
+    def binder(self, name: str, size: sympy.Expr) -> Binder:
         binder = Binder(new_index(name), size)
         self._ranges[binder.index] = size
         return binder
@@ -252,6 +236,7 @@ class Interpreter:
             if len(arguments) != len(design.unit):
                 raise FormulaError(f'"{name}" takes {len(design.unit)} indices.')
             self._require_ranges(name, arguments, [design.at(n, arguments) for _, n in design.unit])
+            self.notes.met_random = True
             return design.indicator(*arguments)
         whole = self.name(name, bindings) if name in (*declared.names, *bindings) else None
         if (
@@ -282,32 +267,7 @@ class Interpreter:
     def _design(self, name: str) -> Design:
         if name not in self._designs:
             with self._expansion(name), self.apart() as notes:
-                self._designs[name] = self._new_design(name), notes
+                self._designs[name] = design_from(self, name), notes
         design, notes = self._designs[name]
         self.notes.merge(notes)
-        return design
-
-    def _new_design(self, name: str) -> Design:
-        sample = self.declarations.samples[name]
-        bindings: dict[str, Value] = {}
-        unit = []
-        with self.apart() as notes:
-            for index in sample.unit:
-                unit.append(self._binder(index, self.range_of(index, bindings)))
-                bindings[index] = unit[-1].index
-            size = sample.size and self.size(self.formula(sample.size, bindings))
-            chance = sample.probability and operations.constant(
-                self.formula(sample.probability, bindings)
-            )
-        strata = tuple(n for n, index in enumerate(sample.unit) if index in sample.strata)
-        design = Design(name, tuple(unit), strata, size, chance)
-        allowed = {unit[n].index for n in strata}
-        fixed = [*(unit[n].size for n in strata), *([size] if size else [])]
-        stray = set().union(*(part.atoms(sympy.Dummy) for part in fixed)) - allowed
-        parts = [*(binder.size for binder in unit), size or chance]
-        if stray or any(part.has(binder.index) for part in parts for binder in self.free.values()):
-            raise FormulaError(f"in sample.{name}, a size uses an index that it cannot depend on.")
-        limits = [design.population - size] if size else [chance, 1 - chance]
-        notes.assumed += [*notes.defined, *(Condition(limit, ">=") for limit in limits)]
-        self.notes.merge(Notes(assumed=notes.assumed), *unit)
         return design

@@ -10,13 +10,15 @@ import sympy
 from multiframe.errors import InputError
 from multiframe_symbolic.algebra.errors import OutOfReachError, UndefinedError
 from multiframe_symbolic.auditing.claims.document import Claim
+from multiframe_symbolic.auditing.claims.ground import ground
 from multiframe_symbolic.auditing.claims.problem import Problem
 from multiframe_symbolic.auditing.claims.prover import is_contradictory, prove
 from multiframe_symbolic.auditing.claims.scalar_proofs import Proof, prove_scalar
 from multiframe_symbolic.auditing.claims.search import Search
+from multiframe_symbolic.auditing.claims.sizes import worlds
 from multiframe_symbolic.auditing.claims.statement import assumptions_of, links, problem_of
 from multiframe_symbolic.auditing.claims.typos import typo_warnings
-from multiframe_symbolic.auditing.claims.worlds import TooLargeError, ground, worlds
+from multiframe_symbolic.auditing.claims.worlds import TooLargeError
 from multiframe_symbolic.auditing.verdicts import ClaimResult, ClaimVerdict, Counterexample
 from multiframe_symbolic.language.printer import to_text
 
@@ -100,7 +102,7 @@ def judge_problem(problem: Problem, place: str, thorough: bool = True) -> Outcom
         _require_possible(problem, place)
         for search in tried:
             if found := search.by_trial(_POINTS) or (
-                not search.is_possible and search.find_possible()
+                None if search.is_possible else search.find_possible()
             ):
                 return _refuted(search, found)
 

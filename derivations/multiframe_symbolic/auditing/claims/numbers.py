@@ -60,11 +60,11 @@ def _extreme(direction: int) -> Callable[..., Numeric]:
     return lambda *numbers: reduce(lambda a, b: a if direction * sign(a - b) >= 0 else b, numbers)
 
 
-_OPERATIONS: dict[Any, Callable[..., Numeric]] = {
+_OPERATIONS: dict[Any, Any] = {
     sympy.Add: lambda *terms: reduce(add, terms),
     sympy.Mul: lambda *factors: reduce(mul, factors),
     sympy.Pow: _power,
-    sympy.Abs: abs,
+    sympy.Abs: lambda number: sign(number) * number,
     sympy.sign: lambda number: flint.fmpq(sign(number)),
     sympy.log: _log,
     sympy.exp: lambda number: flint.fmpq(1) if number == 0 else flint.arb(number).exp(),

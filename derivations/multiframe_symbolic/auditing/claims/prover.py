@@ -14,14 +14,12 @@ from multiframe_symbolic.algebra.matrices import (
     Entries,
     Matrix,
     Value,
-    inverse,
-    is_semidefinite,
     product,
 )
-from multiframe_symbolic.algebra.sum_forms import Expander, Term, inner_products_as_sums, is_open
+from multiframe_symbolic.algebra.sum_forms import Term, inner_products_as_sums, is_open
 from multiframe_symbolic.algebra.sum_identities import remainder
-from multiframe_symbolic.algebra.sums import Binder, Total, matches, renamed
-from multiframe_symbolic.auditing.claims.grams import covariance_matrices, inner_products
+from multiframe_symbolic.algebra.sums import Binder, Total
+from multiframe_symbolic.auditing.claims.context import Context, scalar_form
 from multiframe_symbolic.auditing.claims.problem import (
     Condition,
     Constraint,
@@ -31,7 +29,6 @@ from multiframe_symbolic.auditing.claims.problem import (
     text,
     words_of,
 )
-from multiframe_symbolic.auditing.claims.reasoner import Reasoner
 from multiframe_symbolic.auditing.claims.scalar_proofs import Proof, prove_scalar
 
 _BILINEAR = "Expand means and covariances: they are linear, and groups are independent."
@@ -40,81 +37,7 @@ _MOMENTS = "Take means over all samples from the moments of the sample indicator
 _SUMS = "Multiply the sums out and split off their diagonals. For every size, "
 
 
-def _scalar_form(value: sympy.Expr, binders: Sequence[Binder]) -> sympy.Expr:
-    expander = Expander(binders)
-    closed = expander.collapse(by_moments(value))
-    if expander.moved_a_pole:
-        raise OutOfReachError("a denominator that holds a delta may vanish on the diagonal")
-    return closed
-
-
-class _Context:
-    """The conditions of a problem, as constraints on whichever indices are at hand."""
-
-    def __init__(self, conditions: Sequence[Condition], binders: Sequence[Binder]) -> None:
-        self.conditions, self.binders = conditions, tuple(binders)
-        self._reasoners: dict[tuple[Binder, ...], Reasoner] = {}
-
-    def constraints(self, inner: Sequence[Binder] = ()) -> Iterator[Constraint]:
-        at_hand = (*self.binders, *inner)
-        for condition in self.conditions:
-            value, kind = condition.value, condition.kind
-            if isinstance(value, Matrix) or kind not in ("=", "!=", ">", ">=", "whole"):
-                continue
-            for names in matches(condition.binders, at_hand):
-                # Leaving a condition out can lose a proof, but never make a false one.
-                with suppress(OutOfReachError):
-                    scalar = _scalar_form(renamed(value, names) if names else value, at_hand)
-                    yield (
-                        Constraint(scalar - 1, ">=")
-                        if kind == "whole"
-                        else Constraint(scalar, kind)
-                    )  # type: ignore[arg-type]
-
-    def reasoner(self, *goals: sympy.Expr, extra: Sequence[Constraint] = ()) -> Reasoner:
-        constraints = [*self.constraints(), *extra]
-        values = [*goals, *(constraint.value for constraint in constraints)]
-        definite = [
-            c.value for c in self.conditions if c.kind == "positive-definite" and not c.binders
-        ]
-        symmetric = [matrix for matrix in definite if matrix == matrix.T]
-        return Reasoner(
-            constraints, covariance_matrices(values) + inner_products(values, symmetric)
-        )
-
-    def inside(self, term: Term) -> Reasoner:
-        if term.binders not in self._reasoners:
-            self._reasoners[term.binders] = Reasoner(self.constraints(term.binders))
-        return self._reasoners[term.binders]
-
-    def has_no_pole(self, term: Term) -> bool:
-        reasoner = self.inside(term)
-        return reasoner.by_factors(reasoner.tidy(term.body).as_numer_denom()[1], "!=")
-
-    def is_invertible(self, matrix: Matrix) -> bool:
-        kinds = ("invertible", "positive-definite")
-        known = [c.value for c in self.conditions if c.kind in kinds and not c.binders]
-        return not any(word for word, _ in matrix.terms) or any(
-            other == matrix or words_of(inverse(other)) == words_of(inverse(matrix)) != []
-            for other in known
-            if all(c.is_Rational for c in scalars_of(matrix))
-        )
-
-    def grants(self, condition: Condition) -> bool:
-        if condition in self.conditions:
-            return True
-        if condition.binders:
-            return False
-        if isinstance(condition.value, Matrix):
-            definite = condition.kind == "invertible" or is_semidefinite(condition.value)
-            return definite and self.is_invertible(condition.value)
-        if condition.kind == "whole" or condition.kind not in ("!=", ">", ">="):
-            return bool(condition.value.is_Integer and condition.value > 0)
-        value = _scalar_form(condition.value, self.binders)
-        return self.reasoner(value).by_factors(value, condition.kind)  # type: ignore[arg-type]
-
-
-def _by_sums(context: _Context, value: sympy.Expr, problem: Problem) -> Proof | None:
+def _by_sums(context: Context, value: sympy.Expr, problem: Problem) -> Proof | None:
     if problem.relation not in ("=", ">="):
         return None
     for keep_denominators in (True, False):
@@ -138,31 +61,31 @@ def _by_sums(context: _Context, value: sympy.Expr, problem: Problem) -> Proof | 
     return None
 
 
-def _nonnegative_sums(context: _Context, value: sympy.Expr) -> Iterator[Constraint]:
+def _nonnegative_sums(context: Context, value: sympy.Expr) -> Iterator[Constraint]:
     for part in sorted(value.atoms(Total), key=str):
         if part.atoms(sympy.Dummy) & part.free_symbols <= {b.index for b in context.binders}:
             binders, body = [], part
             while isinstance(body, Total):
                 binder, body = body.opened()
                 binders.append(binder)
-            term = Term(tuple(binders), _scalar_form(body, (*context.binders, *binders)))
+            term = Term(tuple(binders), scalar_form(body, (*context.binders, *binders)))
             for relation in (">", ">="):
                 if context.inside(term).by_factors(term.body, relation):
-                    yield Constraint(_scalar_form(part, context.binders), relation)
+                    yield Constraint(scalar_form(part, context.binders), relation)
                     break
 
 
-def _usable(context: _Context, squares: Sequence[Square]) -> Iterator[Square]:
+def _usable(context: Context, squares: Sequence[Square]) -> Iterator[Square]:
     for square in squares:
         with suppress(OutOfReachError):
             if all(map(context.grants, square.needs)):
                 form = (
                     square.form if square.form and context.is_invertible(square.form[0]) else None
                 )
-                yield replace(square, value=_scalar_form(square.value, context.binders), form=form)
+                yield replace(square, value=scalar_form(square.value, context.binders), form=form)
 
 
-def _by_cases(context: _Context, value: sympy.Expr, problem: Problem) -> Proof | None:
+def _by_cases(context: Context, value: sympy.Expr, problem: Problem) -> Proof | None:
     """Two free indices are either the same or not."""
     free = {binder.index for binder in context.binders}
     deltas = sorted((d for d in value.atoms(sympy.KroneckerDelta) if set(d.args) <= free), key=str)
@@ -181,7 +104,7 @@ def _by_cases(context: _Context, value: sympy.Expr, problem: Problem) -> Proof |
         ]
         # Squares speak of both indices, and are not carried into a case.
         part = _by_cases(
-            _Context(context.conditions, binders),
+            Context(context.conditions, binders),
             value.xreplace(change),
             replace(problem, squares=()),
         )
@@ -191,14 +114,14 @@ def _by_cases(context: _Context, value: sympy.Expr, problem: Problem) -> Proof |
     return proof
 
 
-def _prove_scalar(context: _Context, value: sympy.Expr, problem: Problem) -> Proof | None:
+def _prove_scalar(context: Context, value: sympy.Expr, problem: Problem) -> Proof | None:
     extra: list[Constraint] = []
     if is_open(value):
         with suppress(OutOfReachError):
             if proof := _by_sums(context, value, problem):
                 return proof
         extra = [] if problem.relation == "=" else list(_nonnegative_sums(context, value))
-        value = _scalar_form(value, context.binders)
+        value = scalar_form(value, context.binders)
     squares = list(_usable(context, problem.squares))
     reasoner = context.reasoner(value, *(square.value for square in squares), extra=extra)
     # An identity in sums or matrices that algebra leaves open is not one that the solver can close.
@@ -253,7 +176,7 @@ def prove(problem: Problem) -> Proof | None:
     difference = _with_vectors_solved(
         (problem.left - problem.right) * problem.sign, problem.conditions
     )
-    context = _Context(problem.conditions, problem.binders)
+    context = Context(problem.conditions, problem.binders)
     for value in scalars_of(difference) or [sympy.S.Zero]:
         value = by_moments(inner_products_as_sums(value) if value.has(Entries) else value)
         if (part := _by_cases(context, value, problem)) is None:
@@ -266,6 +189,6 @@ def is_contradictory(conditions: Sequence[Condition]) -> bool:
     """Whether it is shown that the conditions cannot all hold, whatever the sizes."""
     binders = dict.fromkeys(binder for condition in conditions for binder in condition.binders)
     try:
-        return _Context(conditions, list(binders)).reasoner().is_contradictory()
+        return Context(conditions, list(binders)).reasoner().is_contradictory()
     except UndefinedError:
         return True

@@ -14,7 +14,7 @@ from multiframe_symbolic.auditing.claims.problem import Constraint, Gram, Relati
 Signs = frozenset[int]
 
 ANY: Signs = frozenset({-1, 0, 1})
-ALLOWED: dict[Relation, Signs] = {
+ALLOWED: dict[str, Signs] = {
     "=": frozenset({0}),
     "!=": frozenset({-1, 1}),
     ">": frozenset({1}),

@@ -31,7 +31,7 @@ def suggestion(claim: Claim, seconds: float) -> str | None:
         if link not in proved:
             try:
                 problem = problem_of(claim, link, assumptions)
-                # An edit that only copies one side onto the other, or wipes both out, mends nothing.
+                # To copy one side onto the other, or to wipe both out, mends nothing.
                 empty = link.sides[0] == link.sides[1] or problem.left == problem.right == 0
                 proved[link] = (
                     not empty and judge_problem(problem, "", thorough=False).verdict == "proved"

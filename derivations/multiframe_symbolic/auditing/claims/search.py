@@ -10,6 +10,7 @@ import sympy
 
 from multiframe_symbolic.algebra.covariance import Moment, Random
 from multiframe_symbolic.algebra.errors import UndefinedError
+from multiframe_symbolic.auditing.claims.ground import Goal, Ground
 from multiframe_symbolic.auditing.claims.numbers import (
     Numeric,
     TooCloseError,
@@ -21,7 +22,6 @@ from multiframe_symbolic.auditing.claims.numbers import (
 )
 from multiframe_symbolic.auditing.claims.problem import Constraint, Gram, text
 from multiframe_symbolic.auditing.claims.reasoner import ALLOWED, FULL_EFFORT, Reasoner
-from multiframe_symbolic.auditing.claims.worlds import Goal, Ground
 from multiframe_symbolic.auditing.verdicts import Counterexample
 
 Point = dict[sympy.Expr, sympy.Expr]
@@ -66,7 +66,8 @@ class Search:
             )
         )
         order = {symbol: n for n, symbol in enumerate(self._free)}
-        for check in (*self.reasoner.constraints, *blocks):
+        every: list[Constraint | Gram] = [*self.reasoner.constraints, *blocks]
+        for check in every:
             values = check.entries if isinstance(check, Gram) else [check.value]
             last = max(
                 set().union(*(v.free_symbols for v in values)), key=order.__getitem__, default=None
@@ -157,7 +158,7 @@ class Search:
         return point
 
     def _examine(self, partial: Point) -> Counterexample | None:
-        """Check a point from the start, in exact arithmetic, against the problem as it was given."""
+        """Check a point afresh, in exact arithmetic, against the problem as it was given."""
         ground = self.ground
         point = {symbol: partial.get(symbol, sympy.S.One) for symbol in self._free}
         try:

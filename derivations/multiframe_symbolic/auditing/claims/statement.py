@@ -9,8 +9,9 @@ from multiframe_symbolic.algebra.errors import OutOfReachError, ShapeError
 from multiframe_symbolic.algebra.matrices import Matrix, Value, shape
 from multiframe_symbolic.auditing.claims.document import Claim, Declarations, Formula
 from multiframe_symbolic.auditing.claims.imports import as_condition, declared_signs
-from multiframe_symbolic.auditing.claims.interpreter import Interpreter, Notes
-from multiframe_symbolic.auditing.claims.operations import VARIANCE_LEMMA
+from multiframe_symbolic.auditing.claims.interpreter import Interpreter
+from multiframe_symbolic.auditing.claims.moments import VARIANCE_LEMMA
+from multiframe_symbolic.auditing.claims.notes import Notes
 from multiframe_symbolic.auditing.claims.problem import ORIENTED, Condition, Problem, Square
 from multiframe_symbolic.language.limits import error_at
 from multiframe_symbolic.language.tree import Chain

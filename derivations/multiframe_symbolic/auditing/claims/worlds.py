@@ -7,7 +7,6 @@ import itertools
 import math
 import random
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import sympy
 
@@ -17,23 +16,14 @@ from multiframe_symbolic.algebra.errors import OutOfReachError, UndefinedError
 from multiframe_symbolic.algebra.matrices import Entries, Form, Letter, Matrix, Value, Word
 from multiframe_symbolic.algebra.sums import Binder, Total
 from multiframe_symbolic.algebra.tagged import Tagged
-from multiframe_symbolic.auditing.claims.grams import covariance_matrices
 from multiframe_symbolic.auditing.claims.problem import (
-    Condition,
-    Constraint,
-    Gram,
-    Problem,
-    Relation,
     determinant,
 )
-from multiframe_symbolic.auditing.claims.reasoner import ALLOWED
 
 MAX_SAMPLES = 300
 MAX_ORDER = 6
 """Of a matrix."""
 _MOST_TERMS = 4_000
-_ATTEMPTS = 30
-_REDRAWS = 120
 
 Indices = dict[sympy.Expr, sympy.Expr]
 Rows = list[list[sympy.Expr]]
@@ -43,32 +33,7 @@ class TooLargeError(Exception):
     pass
 
 
-@dataclass(frozen=True)
-class Goal:
-    where: dict[str, str]
-    """The values of the free indices, and the entry of a matrix."""
-    left: sympy.Expr
-    right: sympy.Expr
-
-
-@dataclass(frozen=True)
-class Ground:
-    """A problem in plain real unknowns."""
-
-    sizes: dict[str, int]
-    goals: list[Goal]
-    sign: int
-    relation: Relation
-    constraints: list[Constraint]
-    grams: list[Gram]
-    must_exist: list[sympy.Expr]
-    samples: int
-    """The most that one mean was taken over."""
-    one_sample: bool
-    """Indicators stand outside a mean, and were given the values of just one sample."""
-
-
-class _Indicator(Tagged):
+class Indicator(Tagged):
     design: Design
     unit: tuple[sympy.Expr, ...]
 
@@ -146,9 +111,9 @@ class World:
                 *(self.scalar(part.body, at) for at in self.assignments([part.binder], indices))
             )
         body = self.scalar(part.args[0], indices)
-        samples = list(self.all_samples(body.atoms(_Indicator)))
+        samples = list(self.all_samples(body.atoms(Indicator)))
         self.samples = max(self.samples, len(samples))
-        return sympy.Add(*(chance * _in_sample(body, drawn, {}) for chance, drawn in samples))
+        return sympy.Add(*(chance * in_sample(body, drawn, {}) for chance, drawn in samples))
 
     def _element(self, part: sympy.Expr, at: tuple[sympy.Expr, ...]) -> sympy.Expr:
         label = part.base.label
@@ -243,16 +208,16 @@ class World:
 
 
 def _indicator(design: Design, unit: tuple[sympy.Expr, ...]) -> sympy.Expr:
-    symbol = _Indicator.make(f"{design.name}[{', '.join(map(str, unit))}]", repr(design), "")
+    symbol = Indicator.make(f"{design.name}[{', '.join(map(str, unit))}]", repr(design), "")
     symbol.design, symbol.unit = design, unit
     return symbol
 
 
-def _in_sample(part: sympy.Expr, drawn: Indices, known: Indices) -> sympy.Expr:
+def in_sample(part: sympy.Expr, drawn: Indices, known: Indices) -> sympy.Expr:
     if not part.args:
         return drawn.get(part, part)
     if part not in known:
-        parts = tuple(_in_sample(argument, drawn, known) for argument in part.args)
+        parts = tuple(in_sample(argument, drawn, known) for argument in part.args)
         if part.is_Pow and parts[0] == 0 and parts[1].is_negative:
             raise UndefinedError
         known[part] = part if parts == part.args else part.func(*parts)
@@ -274,104 +239,3 @@ def _inverse(rows: Rows) -> Rows:
     if (whole := determinant(rows)) == 0:
         raise UndefinedError
     return [[cofactor(j, i) / whole for j in range(len(rows))] for i in range(len(rows))]
-
-
-def _size_key(value: sympy.Expr) -> sympy.Expr:
-    return value.base if value.is_Indexed else value
-
-
-def _only_sizes(part: sympy.Expr, wholes: set[sympy.Expr]) -> bool:
-    if part.is_Indexed or part.is_Symbol:
-        return _size_key(part) in wholes or isinstance(part, sympy.Dummy)
-    return not isinstance(part, Expect) and all(_only_sizes(a, wholes) for a in part.args)
-
-
-def _broken(world: World, conditions: list[Condition]) -> list[sympy.Expr] | None:
-    """The sizes in the first condition that fails."""
-    for condition in conditions:
-        for indices in world.assignments(condition.binders, {}):
-            world.forget()
-            try:
-                value = world.scalar(condition.value, indices)
-            except UndefinedError:
-                return list(world.touched)
-            if value.is_Rational and sympy.sign(value) not in ALLOWED[condition.kind]:  # type: ignore[index]
-                return list(world.touched) or list(world.sizes)
-    return None
-
-
-def worlds(problem: Problem) -> Iterator[World]:
-    """Different small sizes that meet the conditions on sizes; one world if there are no sizes."""
-    sizes = [c.value for c in problem.conditions if c.kind == "whole"]
-    wholes = {_size_key(size) for size in sizes if size.is_Symbol or size.is_Indexed}
-    on_sizes = [
-        c
-        for c in problem.conditions
-        if c.kind in ALLOWED and not isinstance(c.value, Matrix) and _only_sizes(c.value, wholes)
-    ]
-    for seed in range(_ATTEMPTS if wholes else 1):
-        world = World(wholes, seed)
-        try:
-            for redraw in range(_REDRAWS):
-                if not (suspects := _broken(world, on_sizes)):
-                    world.forget()
-                    yield world
-                    break
-                world.redraw(world.random.choice(suspects), 3 + (redraw // 12) ** 2)
-        except TooLargeError:
-            continue
-
-
-def ground(problem: Problem, world: World) -> Ground:
-    """Raises `TooLargeError`, or `UndefinedError` where these sizes leave a side without value."""
-    constraints, grams, must_exist = [], [], []
-    for condition in problem.conditions:
-        for indices in world.assignments(condition.binders, {}):
-            rows, kind = world.entries(condition.value, indices), condition.kind
-            if kind == "invertible":
-                constraints.append(Constraint(determinant(rows), "!="))
-            elif kind in ("positive-definite", "positive-semidefinite"):
-                grams.append(Gram(tuple(map(tuple, rows)), kind == "positive-definite"))
-            elif kind == "whole":
-                if not rows[0][0].is_Integer or rows[0][0] < 1:
-                    raise OutOfReachError(f"the size {condition.value} is not a plain name")
-            elif kind == "defined":
-                must_exist.append(rows[0][0])
-            else:
-                constraints += (Constraint(entry, kind) for row in rows for entry in row)  # type: ignore[arg-type]
-    goals = []
-    for indices in world.assignments(problem.binders, {}):
-        left, right = world.entries(problem.left, indices), world.entries(problem.right, indices)
-        for i, j in itertools.product(range(len(left)), range(len(left[0]))):
-            where = {index.name: str(value) for index, value in indices.items()}
-            where |= {"entry": f"{i + 1}, {j + 1}"} if isinstance(problem.left, Matrix) else {}
-            goals.append(Goal(where, left[i][j], right[i][j]))
-
-    values = [
-        *(c.value for c in constraints),
-        *must_exist,
-        *(s for g in goals for s in (g.left, g.right)),
-    ]
-    shown = {str(size): world.sizes[size] for size in world.touched}
-    if bare := set().union(*(value.atoms(_Indicator) for value in values)):
-        if any(indicator.design.size is None for indicator in bare):
-            raise OutOfReachError("indicators of a Poisson sample stand outside a mean")
-        drawn = world.random.choice(list(world.all_samples(bare)))[1]
-        shown |= {indicator.name: int(value) for indicator, value in drawn.items()}
-        constraints = [Constraint(_in_sample(c.value, drawn, {}), c.relation) for c in constraints]
-        goals = [
-            Goal(g.where, *(_in_sample(s, drawn, {}) for s in (g.left, g.right))) for g in goals
-        ]
-        must_exist = [_in_sample(value, drawn, {}) for value in must_exist]
-    values += (entry for gram in grams for entry in gram.entries)
-    return Ground(
-        dict(sorted(shown.items())),
-        goals,
-        problem.sign,
-        problem.relation,
-        list(dict.fromkeys(constraints)),
-        covariance_matrices(values) + grams,
-        must_exist,
-        world.samples,
-        bool(bare),
-    )

@@ -60,6 +60,8 @@ FALSE = [
     ("p^2 > 0",),
     ("q = 1", "p*q = p"),
     ("p^q > 0",),
+    ("t[i] = r[i]", "t = r"),
+    ("N > 1", "E(I[i]*I[i2]) >= 0"),
     ("at(1/p, p, 2)*p^2 > 0",),
     ("a'*B*b = b'*B*a",),
     ("a'*S*a >= 0",),
@@ -190,6 +192,11 @@ def test_assumptions_that_no_whole_size_meets_prove_nothing(judged):
 def test_nonsense_is_refused_with_its_cause(judged, says, message):
     with pytest.raises(InputError, match=message):
         judged(says)
+
+
+def test_a_variance_of_a_definition_with_nothing_random_is_refused(judged):
+    with pytest.raises(InputError, match="nothing in f is random"):
+        judged("Var(f) = 2*Var(f)", declared={"define": {"f": "x + y"}})
 
 
 def test_a_circle_of_definitions_is_refused(judged):

@@ -1,0 +1,100 @@
+"""What a proof may take for granted."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import sympy
+
+from multiframe_symbolic.algebra.designs import Expect, by_moments
+from multiframe_symbolic.algebra.errors import OutOfReachError
+from multiframe_symbolic.algebra.matrices import (
+    Matrix,
+    identity,
+    inverse,
+    is_semidefinite,
+)
+from multiframe_symbolic.algebra.sum_forms import Expander, Term
+from multiframe_symbolic.algebra.sums import Binder, matches, renamed
+from multiframe_symbolic.auditing.claims.grams import covariance_matrices, inner_products
+from multiframe_symbolic.auditing.claims.problem import (
+    Condition,
+    Constraint,
+    scalars_of,
+    words_of,
+)
+from multiframe_symbolic.auditing.claims.reasoner import Reasoner
+
+
+def scalar_form(value: sympy.Expr, binders: Sequence[Binder]) -> sympy.Expr:
+    expander = Expander(binders)
+    closed = expander.collapse(by_moments(value))
+    if expander.moved_a_pole:
+        raise OutOfReachError("a denominator that holds a delta may vanish on the diagonal")
+    return closed
+
+
+class Context:
+    """The conditions of a problem, as constraints on whichever indices are at hand."""
+
+    def __init__(self, conditions: Sequence[Condition], binders: Sequence[Binder]) -> None:
+        self.conditions, self.binders = conditions, tuple(binders)
+        self._reasoners: dict[tuple[Binder, ...], Reasoner] = {}
+
+    def constraints(self, inner: Sequence[Binder] = ()) -> Iterator[Constraint]:
+        at_hand = (*self.binders, *inner)
+        for condition in self.conditions:
+            value, kind = condition.value, condition.kind
+            if isinstance(value, Matrix) or kind not in ("=", "!=", ">", ">=", "whole"):
+                continue
+            # Leaving a condition out can lose a proof, but never make a false one. A mean over
+            # samples is left out because its formula has poles at sizes where the mean exists.
+            for names in () if value.has(Expect) else matches(condition.binders, at_hand):
+                with suppress(OutOfReachError):
+                    scalar = scalar_form(renamed(value, names) if names else value, at_hand)
+                    yield (
+                        Constraint(scalar - 1, ">=")
+                        if kind == "whole"
+                        else Constraint(scalar, kind)
+                    )
+
+    def reasoner(self, *goals: sympy.Expr, extra: Sequence[Constraint] = ()) -> Reasoner:
+        constraints = [*self.constraints(), *extra]
+        values = [*goals, *(constraint.value for constraint in constraints)]
+        definite = [
+            c.value for c in self.conditions if c.kind == "positive-definite" and not c.binders
+        ]
+        symmetric = [matrix for matrix in definite if matrix == matrix.T]
+        return Reasoner(
+            constraints, covariance_matrices(values) + inner_products(values, symmetric)
+        )
+
+    def inside(self, term: Term) -> Reasoner:
+        if term.binders not in self._reasoners:
+            self._reasoners[term.binders] = Reasoner(self.constraints(term.binders))
+        return self._reasoners[term.binders]
+
+    def has_no_pole(self, term: Term) -> bool:
+        reasoner = self.inside(term)
+        return reasoner.by_factors(reasoner.tidy(term.body).as_numer_denom()[1], "!=")
+
+    def is_invertible(self, matrix: Matrix) -> bool:
+        kinds = ("invertible", "positive-definite")
+        known = [c.value for c in self.conditions if c.kind in kinds and not c.binders]
+        return matrix == identity(matrix.rows) or any(
+            other == matrix or words_of(inverse(other)) == words_of(inverse(matrix)) != []
+            for other in known
+            if all(c.is_Rational for c in scalars_of(matrix))
+        )
+
+    def grants(self, condition: Condition) -> bool:
+        if condition in self.conditions:
+            return True
+        if condition.binders:
+            return False
+        if isinstance(condition.value, Matrix):
+            definite = condition.kind == "invertible" or is_semidefinite(condition.value)
+            return definite and self.is_invertible(condition.value)
+        if condition.kind == "whole" or condition.kind not in ("!=", ">", ">="):
+            return bool(condition.value.is_Integer and condition.value > 0)
+        value = scalar_form(condition.value, self.binders)
+        return self.reasoner(value).by_factors(value, condition.kind)
