@@ -79,7 +79,7 @@ def _with_signs(derivation: Derivation) -> Derivation:
 
 
 def _system(derivation: Derivation, weights: Sequence[sympy.Symbol]) -> System:
-    """The linearized estimator is base + Σ weight·change, so this regresses -base on the changes."""
+    """The linearized estimator is base + Σ weight·change, so regress -base on the changes."""
     terms, origin = derivation.coefficients.items(), dict.fromkeys(weights, sympy.S.Zero)
     base = sympy.Add(*(tidy(c.xreplace(origin)) * total for total, c in terms))
     changes = [sympy.Add(*(tidy(c.diff(w)) * total for total, c in terms)) for w in weights]

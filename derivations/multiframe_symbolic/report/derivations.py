@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from multiframe.console import printable
 from multiframe_symbolic.method import Result
-from multiframe_symbolic.report.markdown import shared_assumptions
+from multiframe_symbolic.report.markdown import shared_assumptions, steps_of
 from multiframe_symbolic.report.mathematics import formula_text
 
 WIDTH = 96
@@ -40,7 +40,7 @@ def result_text(results: Sequence[Result], prefix: str = "") -> Iterator[str]:
         yield from wrapped(f"{prefix}{result.name}: {result.title}" if prefix else result.title)
         if own := [line for line in result.assumptions if line not in shared]:
             yield from ("  Assume:", *_bullets(own))
-        for number, step in enumerate(result.steps, 1):
+        for number, step in enumerate(steps_of(result), 1):
             yield from wrapped(step.text, f"  {number}. ")
             yield from [] if step.math is None else formula_lines(formula_text(step.math), 7)
         yield from ("  Result:", *formula_lines(formula_text(result.expression), 7))

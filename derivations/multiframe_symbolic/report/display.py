@@ -11,6 +11,7 @@ from multiframe_symbolic.report.mathematics import (
     formula_latex,
     formula_text,
     signed_terms,
+    with_plain_sums,
 )
 
 WIDTH = 66
@@ -18,6 +19,7 @@ WIDTH = 66
 
 
 def display(expression: sympy.Basic) -> str:
+    expression = with_plain_sums(expression)
     if _width(expression) <= WIDTH or not (expression.is_Relational or _is_arithmetic(expression)):
         return formula_latex(expression)
     names: dict[sympy.Expr, sympy.Symbol] = {}
@@ -78,7 +80,7 @@ def _shortened(term: sympy.Expr, names: dict[sympy.Expr, sympy.Symbol]) -> sympy
     while _width(term) > WIDTH and len(names) < len(ascii_uppercase):
         bases = [factor.as_base_exp()[0] for factor in term.as_ordered_factors()]
         widest = max((base for base in bases if base.is_Add), key=_width, default=None)
-        if widest is None:
+        if widest is None or _width(widest) < WIDTH // 3:
             break
         letter = sympy.Symbol(f"{ascii_uppercase[len(names)]}cal")
         term = term.xreplace({widest: names.setdefault(widest, letter)})

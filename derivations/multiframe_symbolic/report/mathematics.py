@@ -12,6 +12,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
+from multiframe_symbolic.algebra.sums import Total
 from multiframe_symbolic.algebra.tagged import Tagged
 from multiframe_symbolic.language.names import name_to_latex
 
@@ -28,10 +29,14 @@ class Quotient:
 def _is_backwards(total: sympy.Expr, is_subtracted: bool) -> bool:
     """Whether a sum reads better turned round, as c - a - b, n - N and -(p + q - 1) do."""
     taken = [-term for term in total.args if term.could_extract_minus_sign()]
-    if len(total.args) == 2 and len(taken) == 1:
-        larger, smaller = str(taken[0]), str(total + taken[0])
-        return larger != smaller and larger[0].lower() + larger[1:] == smaller
-    return 2 * len(taken) > len(total.args) or (is_subtracted and taken == [1])
+    added = [str(term) for term in total.args if not term.could_extract_minus_sign()]
+    if len(taken) == 1:
+        larger = str(taken[0])
+        is_size = larger[0].isupper() and larger[0].lower() + larger[1:] in added
+        if is_size or (len(added) == 1 and "Var(" in larger and "Var(" not in added[0]):
+            return True
+    is_complement = is_subtracted and taken == [1] and len(added) > 1
+    return is_complement or (2 * len(taken) > len(total.args) and added != ["1"])
 
 
 def _factor_order(factor: sympy.Expr) -> tuple[bool, ...]:
@@ -128,6 +133,15 @@ class Latex(_Written, LatexPrinter):
             text += (r" \cdot " if words or piece[0].isdigit() else r"\,") * bool(text) + piece
         return text
 
+    def _print_Sum(self, total: Any) -> str:
+        signs = (
+            rf"\sum_{{{self._print(index)}={self._print(first)}}}^{{{self._print(last)}}} "
+            for index, first, last in reversed(total.limits)
+        )
+        body = str(self._print(total.function))
+        is_loose = total.function.is_Add or body.startswith("-")
+        return "".join(signs) + (rf"\left({body}\right)" if is_loose else body)
+
     def _print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:
         return symbol_latex(symbol.name)
 
@@ -140,9 +154,25 @@ def symbol_latex(name: str) -> str:
     return name_to_latex(name) if name.isidentifier() else str(sympy.latex(sympy.Symbol(name)))
 
 
+def with_plain_sums(expression: sympy.Basic, used: frozenset[str] = frozenset()) -> sympy.Basic:
+    """SymPy's sums for the algebra's own, whose normal form has indices that nobody would write."""
+    if not expression.has(Total):
+        return expression
+    used |= {symbol.name for symbol in expression.free_symbols}
+    if not isinstance(expression, Total):
+        parts = [with_plain_sums(part, used) for part in expression.args]
+        unevaluated = {"evaluate": False} if expression.is_Relational else {}
+        return expression.func(*parts, **unevaluated)
+    old, size = expression.binder
+    name = next(n for n in (old.name, *"ijklhguvw") if n.isascii() and n not in used)
+    index = sympy.Symbol(name, integer=True)
+    body = with_plain_sums(expression.body.xreplace({old: index}), used | {name})
+    return sympy.Sum(body, (index, 1, size))
+
+
 def formula_text(expression: sympy.Basic) -> str:
-    return str(_Text().doprint(expression)).replace("**", "^")
+    return str(_Text().doprint(with_plain_sums(expression))).replace("**", "^")
 
 
 def formula_latex(expression: sympy.Basic) -> str:
-    return str(Latex().doprint(expression))
+    return str(Latex().doprint(with_plain_sums(expression)))

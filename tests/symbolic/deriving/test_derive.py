@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 from multiframe import InputError
-from multiframe_symbolic import derive
 from multiframe_symbolic.algebra.exact import is_zero
-from multiframe_symbolic.deriving import checks
+from multiframe_symbolic.deriving import checks, derive
 from multiframe_symbolic.methods import load_method
 
 BASE = {"random": [["y", "x"], ["z"]], "means": {"y": "Y", "x": "X", "z": "Y"}}

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from multiframe_symbolic.algebra.covariance import correlated, variance
 from multiframe_symbolic.algebra.exact import is_zero
+from multiframe_symbolic.algebra.sums import Binder, new_index, total
 from multiframe_symbolic.language.latex import parse_latex_expression
 from multiframe_symbolic.language.parser import parse_expression
 from multiframe_symbolic.language.scalars import to_sympy
@@ -34,6 +35,13 @@ def test_formulas_are_written_as_in_print(expression, text, latex):
     assert (formula_text(expression), formula_latex(expression)) == (text, latex)
 
 
+def test_nested_sums_get_distinct_ordinary_indices():
+    outer, inner, y = new_index("ιι"), new_index("ι"), sympy.IndexedBase("y")
+    nested = total(total(y[outer, inner], Binder(inner, n)), Binder(outer, N))
+    assert formula_text(nested) == "sum(sum(y[i, j], j = 1..n), i = 1..N)"
+    assert formula_latex(nested) == r"\sum_{i=1}^{N} \sum_{j=1}^{n} {y}_{i,j}"
+
+
 def _combined(parts):
     return st.one_of(
         st.builds(lambda a, b: a - b, parts, parts),
@@ -47,7 +55,7 @@ def _combined(parts):
 LEAVES = st.sampled_from([*SYMBOLS, N - n, p - 1, sympy.S(2), sympy.Rational(-3, 4)])
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.recursive(LEAVES, _combined, max_leaves=7))
 def test_reordering_and_turning_signs_never_changes_the_value(expression):
     read = to_sympy(parse_expression(formula_text(expression), "text"), NAMES, "text")

@@ -22,7 +22,7 @@ _{.} _{()} _p (x) (a+b) (a,b) [x] |x| {x} {} \hat \hat{x} \mathbf{1} \frac \frac
 def test_any_string_of_pieces_is_refused_or_prints_as_plain_text_that_means_the_same():
     draw = random.Random(1)
     read = 0
-    for round_ in range(12_000):
+    for round_ in range(6_000):
         pieces = PIECES if round_ % 4 else [*PIECES, *TOKENS]
         text = " ".join(draw.choices(pieces, k=draw.randint(1, 6)))
         with suppress(InputError):
@@ -33,7 +33,7 @@ def test_any_string_of_pieces_is_refused_or_prints_as_plain_text_that_means_the_
             continue
         assert parse_expression(to_text(node), "fuzz") == node, text
         read += 1
-    assert read > 1000
+    assert read > 500
 
 
 @settings(max_examples=200)

@@ -1,0 +1,59 @@
+"""The generated pages of the manual: one for each method, their index, and the discrepancies."""
+
+from collections.abc import Sequence
+
+from multiframe_symbolic.method import Method
+from multiframe_symbolic.methods import all_methods
+from multiframe_symbolic.report.markdown import GENERATED, prose, result_lines
+
+_REFERENCE = "../kernel-reference.md"
+
+
+def pages() -> dict[str, str]:
+    """Markdown by its path in the repository."""
+    methods = all_methods()
+    return {
+        "docs/derivations/README.md": index_page(methods),
+        **{f"docs/derivations/{method.name}.md": method_page(method) for method in methods},
+    }
+
+
+def method_page(method: Method) -> str:
+    lines = [
+        GENERATED,
+        f"# {prose(method.title)}",
+        "",
+        prose(method.summary),
+        "",
+        f"Source: {prose(method.source.rstrip('.'))}.",
+        f"In a terminal: `multiframe show {method.name}`.",
+        "",
+        *result_lines(method.results, _REFERENCE),
+    ]
+    if method.kernels:
+        lines += ["## Kernels", "", "| kernel | gives |", "|---|---|"]
+        lines += [
+            f"| [`{kernel.name}`]({_REFERENCE}#{kernel.name}) | {prose(kernel.summary)} |"
+            for kernel in method.kernels
+        ]
+    return "\n".join(lines).rstrip() + "\n"
+
+
+def index_page(methods: Sequence[Method]) -> str:
+    rows = (
+        f"| [`{method.name}`]({method.name}.md) | {prose(method.title)} | {prose(method.source)} |"
+        for method in methods
+    )
+    lines = [
+        GENERATED,
+        "# Derivations",
+        "",
+        "Each page derives a family of results from its estimator and design. `multiframe show`",
+        "lists the results, and prints one by `<method>.<result>` or by the name of its kernel.",
+        "For an estimator of your own, see [derive](../derive.md).",
+        "",
+        "| method | derives | source |",
+        "|---|---|---|",
+        *rows,
+    ]
+    return "\n".join(lines) + "\n"
