@@ -70,7 +70,7 @@ def formulas(specs, library, vectorized):
                 "c": partial(compiled, ctypes.c_size_t(SIZE), *pointers),
                 "scalar": partial(repeated, ours, [float(column[0]) for column in columns]),
             },
-            repeats=9,
+            repeats=7,
         )
         np.testing.assert_allclose(output[:2000], ours(*columns)[:2000], rtol=1e-9)
         speeds.append((times["peer"] / times["numpy"], times["peer"] / times["c"]))

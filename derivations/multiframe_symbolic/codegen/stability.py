@@ -18,7 +18,13 @@ def conditions(kernel: AnyKernel) -> tuple[sympy.Basic, ...]:
                 (sympy.Gt if symbol.is_positive else sympy.Ge)(symbol, 0, evaluate=False)
             )
     listed = [part for item in kernel.domain for part in sympy.ordered(sympy.And.make_args(item))]
-    return tuple(dict.fromkeys(item for item in (*declared, *listed) if item is not sympy.true))
+    every = [item for item in dict.fromkeys([*declared, *listed]) if item is not sympy.true]
+    strict = {(item.gts, item.lts) for item in every if isinstance(item, sympy.Gt | sympy.Lt)}
+    return tuple(
+        item
+        for item in every
+        if not (isinstance(item, sympy.Ge | sympy.Le) and (item.gts, item.lts) in strict)
+    )
 
 
 def emitted_form(kernel: Kernel) -> sympy.Expr:

@@ -170,8 +170,8 @@ def second_fraction_for_variance(
             linear^2)), constant > 0), (0, True))
 
     Domain: first_fraction >= 0, first_only_squares >= 0, overlap_squares >= 0,
-        second_only_squares >= 0, variance >= 0, correction >= 0, first_fraction <= 1,
-        correction <= 1, variance > 0, rest >= 0.
+        second_only_squares >= 0, correction >= 0, first_fraction <= 1, correction <= 1,
+        variance > 0, rest >= 0.
     Source: Saxena, Narain and Srivastava, (5) and (10).
     """
     return elementwise(
@@ -211,7 +211,6 @@ def _second_fraction_for_variance(
         first_only_squares >= 0.0,
         overlap_squares >= 0.0,
         second_only_squares >= 0.0,
-        variance >= 0.0,
         correction >= 0.0,
         first_fraction <= 1.0,
         correction <= 1.0,
@@ -364,9 +363,8 @@ def first_fraction_for_budget(
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: overlap_weight >= 0, first_only_squares >= 0, overlap_squares >= 0,
-        second_only_squares >= 0, first_census_cost >= 0, second_census_cost >= 0, budget >= 0,
-        overlap_weight <= 1, first_census_cost > 0, second_census_cost > 0, first_only_squares +
-        overlap_squares + second_only_squares > 0.
+        second_only_squares >= 0, budget >= 0, overlap_weight <= 1, first_census_cost > 0,
+        second_census_cost > 0, first_only_squares + overlap_squares + second_only_squares > 0.
     Source: Saxena, Narain and Srivastava, (11).
     """
     return elementwise(
@@ -400,8 +398,6 @@ def _first_fraction_for_budget(
         first_only_squares >= 0.0,
         overlap_squares >= 0.0,
         second_only_squares >= 0.0,
-        first_census_cost >= 0.0,
-        second_census_cost >= 0.0,
         budget >= 0.0,
         overlap_weight <= 1.0,
         first_census_cost > 0.0,
@@ -441,8 +437,8 @@ def least_cost_for_variance(
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: overlap_weight >= 0, first_only_squares >= 0, overlap_squares >= 0,
-        second_only_squares >= 0, first_census_cost >= 0, second_census_cost >= 0, variance >=
-        0, overlap_weight <= 1, variance > 0.
+        second_only_squares >= 0, first_census_cost >= 0, second_census_cost >= 0,
+        overlap_weight <= 1, variance > 0.
     Source: Saxena, Narain and Srivastava, (11) and (A.4).
     """
     return elementwise(
@@ -478,7 +474,6 @@ def _least_cost_for_variance(
         second_only_squares >= 0.0,
         first_census_cost >= 0.0,
         second_census_cost >= 0.0,
-        variance >= 0.0,
         overlap_weight <= 1.0,
         variance > 0.0,
     )
