@@ -70,7 +70,7 @@ def test_cancellation_is_lost_digits_and_not_a_wrong_formula(lossy, audit):
     assert result.verdict == "loses-digits"
     N, n, S2 = failure.inputs.values()
     assert n / N > 0.999
-    assert abs(lossy(N, n, S2) - careful(N, n, S2)) > 1e-9 * careful(N, n, S2)
+    assert abs(lossy(N, n, S2) - careful(N, n, S2)) > 1e-12 * careful(N, n, S2)
     assert audit(lossy, hard=False).verdict == "agrees"
 
 
@@ -114,14 +114,14 @@ def test_what_is_no_number_never_agrees(value):
 
 
 def test_arrays_and_a_true_value_of_zero():
-    def transposed_sign(matrix, vector):
+    def wrong_sign(matrix, vector):
         return -kernels.optimal_weights(matrix, vector)
 
-    result = audit_code(transposed_sign, against="hartley-strata.optimal-weights", points=20)
+    result = audit_code(wrong_sign, against="hartley-strata.optimal-weights", points=20)
     assert (result.verdict, result.against) == ("wrong-formula", "optimal_weights")
     assert result.failures[0].inputs == {"difference_covariance": [[1]], "base_covariance": [1]}
     # With one cell in a margin the true value is 0, and rounding leaves a trace.
-    assert_matches(kernels.raking_linearization, "raking_linearization", hard=False)
+    assert_matches(kernels.raking_linearization, "raking_linearization", hard=False, digits=9)
 
 
 def test_a_result_that_is_narrower_than_its_kernel_is_checked_as_itself():

@@ -74,7 +74,7 @@ def test_arrays_are_numbered_columns():
         "import csv, sys\nprint('result')\nfor r in csv.DictReader(sys.stdin):\n"
         "    x = lambda name, *at: float(r['_'.join([name, *map(str, at)])])\n"
         "    k = (1, 2, 3)\n"
-        "    print(x('base_variance') + sum(x('weights', i) * (2 * x('base_covariance', i) + sum("
+        "    print(x('base_variance') + sum(x('weights', i) * (-2 * x('base_covariance', i) + sum("
         "x('difference_covariance', i, j) * x('weights', j) for j in k)) for i in k))"
     )
     assert python(source, against="weighted_variance", hard=False).verdict == "agrees"
