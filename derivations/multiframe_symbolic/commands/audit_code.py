@@ -6,7 +6,7 @@ from typing import Any
 from multiframe.console import json_text
 from multiframe.errors import InputError
 
-_TUNING = ("digits", "points", "seed", "time_limit", "hard")
+_TUNING = ("digits", "points", "seed", "hard")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,14 +32,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--no-hard", dest="hard", action="store_false", default=None, help="ordinary inputs only"
     )
-    group.add_argument(
-        "--code-time-limit", type=float, metavar="SECONDS", help="for the whole check (default 60)"
-    )
+    # --time-limit is shared with claims, whose default would be too short for code.
+    parser.set_defaults(claim_time_limit=parser.get_default("time_limit"))
 
 
 def wanted(arguments: argparse.Namespace) -> bool:
-    named = (arguments.function, arguments.program, arguments.against, arguments.argument)
-    return any(value is not None for value in named) or bool(_tuning(arguments))
+    names = ("function", "program", "against", "argument", *_TUNING)
+    return any(getattr(arguments, name) is not None for name in names)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -67,5 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _tuning(arguments: argparse.Namespace) -> dict[str, Any]:
     """The options that were given. The defaults are `audit_code`'s."""
-    given = vars(arguments) | {"time_limit": arguments.code_time_limit}
-    return {name: given[name] for name in _TUNING if given[name] is not None}
+    given = {name: getattr(arguments, name) for name in _TUNING}
+    if arguments.time_limit is not arguments.claim_time_limit:
+        given["time_limit"] = arguments.time_limit
+    return {name: value for name, value in given.items() if value is not None}

@@ -7,7 +7,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
-from multiframe.tables.source import CellError, Cells
+from multiframe.tables.source import CellError, Cells, texts_among
 
 ReadText = Callable[[Cells], NDArray[np.float64]]
 
@@ -47,6 +47,4 @@ def _from_objects(cells: NDArray[np.object_], read_text: ReadText) -> NDArray[np
             raise CellError(index, f"{cell!s:.60} is a {kind}, not a number. Correct it.")
     if not has_text:
         return values
-    from multiframe.tables.numerals import texts_among
-
     return np.where(np.isnan(values), read_text(texts_among(cells)), values)

@@ -1,13 +1,13 @@
 """Columns of text as numbers, under the one decimal mark that the whole table uses."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from multiframe.tables.evidence import Evidence, first, first_evidence, matching
 from multiframe.tables.format import TableFormat
 from multiframe.tables.header import PADDING
 from multiframe.tables.notation import (
@@ -21,12 +21,6 @@ from multiframe.tables.notation import (
 from multiframe.tables.source import CellError, Cells, holds
 
 _MARK_NAMES = {".": "point", ",": "comma"}
-
-
-@dataclass(frozen=True)
-class Evidence:
-    decimal: str
-    reason: str
 
 
 class Numerals:
@@ -45,27 +39,13 @@ class Numerals:
             if values is not None:
                 return values
         texts = self._without_missing(pc.utf8_trim(texts, PADDING))
-        self._known = self._known or _evidence(texts)
-        if not self._known and (index := _first(_matching(texts, AMBIGUOUS))) >= 0:
+        self._known = self._known or first_evidence(texts)
+        if not self._known and (index := first(matching(texts, AMBIGUOUS))) >= 0:
             self._known = self._search(texts[index].as_py())
             if not self._known:
                 raise CellError(index, ambiguity(texts[index].as_py()))
         values = self._read_plain(texts)
         return self._read_decorated(texts) if values is None else values
-
-    def evidence_in(self, columns: Iterable[Cells]) -> Evidence | None:
-        """What the columns that hold only numbers say. Dates and codes are no witnesses."""
-        found = {}
-        either = f"{number_pattern('.')}|{number_pattern(',')}"
-        for cells in columns:
-            if isinstance(cells, np.ndarray):
-                if cells.dtype != object:
-                    continue
-                cells = texts_among(cells)
-            texts = self._without_missing(pc.utf8_trim(cells, PADDING))
-            if pc.all(_matching(texts, either)).as_py() and (evidence := _evidence(texts)):
-                found[evidence.decimal] = evidence
-        return found.popitem()[1] if len(found) == 1 else None
 
     @property
     def _decimal(self) -> str:
@@ -92,7 +72,7 @@ class Numerals:
     def _read_decorated(self, texts: Cells) -> NDArray[np.float64]:
         for word, digit in (("true", "1"), ("false", "0")):
             texts = pc.replace_substring_regex(texts, f"(?i)^{word}$", digit)
-        index = _first(pc.invert(_matching(texts, number_pattern(self._decimal))))
+        index = first(pc.invert(matching(texts, number_pattern(self._decimal))))
         if index >= 0:
             raise CellError(index, self._fault(texts[index : index + 1]))
         texts = pc.replace_substring_regex(texts, f"[{OTHER_MARK[self._decimal]}{SPACERS}]", "")
@@ -103,7 +83,7 @@ class Numerals:
 
     def _fault(self, cell: Cells) -> str:
         text = cell[0].as_py()[:60]
-        if self._known and _matching(cell, number_pattern(OTHER_MARK[self._decimal])).true_count:
+        if self._known and matching(cell, number_pattern(OTHER_MARK[self._decimal])).true_count:
             return (
                 f'"{text}" is not a number with a decimal {_MARK_NAMES[self._decimal]}, which '
                 f"this table uses ({self._known.reason}). Write all numbers one way."
@@ -112,25 +92,3 @@ class Numerals:
             f'"{text}" is not a number. Write the number alone, or if this marks a missing '
             f'value, say so: format = {{ missing = ["{text}"] }}.'
         )
-
-
-def texts_among(cells: Iterable[object]) -> Cells:
-    """The cells that are text, with nulls in place of the others."""
-    return pa.array([cell if isinstance(cell, str) else None for cell in cells], pa.large_string())
-
-
-def _matching(texts: Cells, pattern: str) -> Cells:
-    return pc.match_substring_regex(texts, f"^(?:{pattern})$")
-
-
-def _first(flags: Cells) -> int:
-    return int(pc.index(flags, True).as_py())
-
-
-def _evidence(texts: Cells) -> Evidence | None:
-    """The first number that only one notation can read."""
-    for part in (texts[:1000], texts[1000:]):
-        point, comma = (_matching(part, number_pattern(mark)) for mark in ".,")
-        if (index := _first(pc.xor(point, comma))) >= 0:
-            return Evidence("." if point[index].as_py() else ",", f'it has "{part[index]}"')
-    return None

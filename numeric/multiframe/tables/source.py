@@ -1,7 +1,7 @@
 """What every kind of table provides: a header, and batches of cells as they are stored."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -78,6 +78,13 @@ def from_arrow(array: Any) -> Cells:
     if pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_string_view(kind):
         return array.cast(pa.large_string())
     return objects(array.to_pylist())
+
+
+def texts_among(cells: Iterable[object]) -> Cells:
+    """The cells that are text, as Arrow strings with nulls in place of the others."""
+    import pyarrow as pa
+
+    return pa.array([cell if isinstance(cell, str) else None for cell in cells], pa.large_string())
 
 
 def holds(texts: Any, *needles: bytes) -> bool:

@@ -23,7 +23,7 @@ from multiframe.tables.printed import PrintedTable
 from multiframe.tables.source import Batch, CellError, Displayed, Rows, Source
 
 if TYPE_CHECKING:
-    from multiframe.tables.numerals import Evidence, Numerals
+    from multiframe.tables.numerals import Numerals
 
 MAX_PRINTED_CELLS = 1_000_000
 
@@ -155,28 +155,12 @@ class Table:
 
         @cache
         def numerals() -> "Numerals":
+            from multiframe.tables.evidence import Search
             from multiframe.tables.numerals import Numerals
 
+            others = set(range(len(self.columns))) - numbers - labels
+            search = Search(self._source, self.format, sorted(numbers), sorted(others), self.notes)
             return Numerals(self.format, search)
-
-        def search(text: str) -> "Evidence | None":
-            from multiframe.tables.numerals import Evidence
-
-            # The wanted numbers are the better witnesses: another column may hold codes like 2.1.
-            for batch in self._source.batches(sorted(numbers)):
-                if found := numerals().evidence_in(batch.columns):
-                    return found
-            if self._source.presumes_point and "." in text:
-                return Evidence(".", f'it has "{text}"')
-            others = sorted(set(range(len(self.columns))) - numbers - labels)
-            for batch in self._source.batches(others):
-                if found := numerals().evidence_in(batch.columns):
-                    self.notes.append(
-                        f'{self.name}: "{text}" is read with "{found.decimal}" as the decimal '
-                        f"mark, since {found.reason} in another column. format.decimal sets it."
-                    )
-                    return found
-            return None
 
         return lambda texts: numerals().read(texts)
 

@@ -34,11 +34,12 @@ def test_the_file_settles_its_decimal_mark(content, expected, saved, read):
 
 
 @pytest.mark.parametrize(
-    "content", ["y;z\n7;a\n1.234;a\n", 'y,z\n7,a\n"1,234",a\n', "y;z\n7;1.2.2020\n1,234;3.5\n"]
+    "content",
+    ["y;z\n7;a\n1.234;a\n", 'y,z\n"7,000",a\n"1,234",a\n', "y;z\n7;1.2.2020\n1,234;3.5\n"],
 )
 def test_a_number_that_nothing_settles_needs_the_option(content, saved, read, monkeypatch):
     monkeypatch.setattr(delimited, "BLOCK_CHARACTERS", 1000)
-    with pytest.raises(InputError, match=r'row 3, column "y": .* could be 1234 .* decimal = '):
+    with pytest.raises(InputError, match=r'row [23], column "y": .* could be .* decimal = '):
         read(saved(content), ["y"])
     readings = {read(saved(content), ["y"], decimal=mark)["y"][1] for mark in ".,"}
     assert readings == {1234, 1.234}
@@ -48,6 +49,13 @@ def test_evidence_from_an_unwanted_column_is_reported(saved):
     table = open_table(saved("y;z\n1.234;0,5\n"))
     assert table.read(numbers=["y"]).numbers["y"] == [1234]
     assert '"0,5" in another column' in table.notes[0]
+
+
+def test_thousands_among_whole_numbers_in_a_comma_separated_file(saved, monkeypatch):
+    monkeypatch.setattr(delimited, "BLOCK_CHARACTERS", 1000)
+    table = open_table(saved('y,z\n"2,566",a\n635,a\n'))
+    assert table.read(numbers=["y"]).numbers["y"].tolist() == [2566, 635]
+    assert '"2,566" is read as 2566' in table.notes[0]
 
 
 def test_a_label_is_no_evidence(saved, read):

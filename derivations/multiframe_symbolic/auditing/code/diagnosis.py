@@ -44,10 +44,10 @@ def diagnose(
         if rounding:
             cause = f"Its results are rounded to {rounding}."
         elif _differs_precisely(examiner, trial) is False:
-            cause = "Done in high precision its arithmetic is right, so rounding is at fault."
+            cause = "In high precision its arithmetic is right here."
         else:
             cause = "Its errors look like rounding, not like another formula."
-        reason = f"{cause} At worst {worst:.1f} digits are correct."
+        reason = f"{cause} At worst it keeps {worst:.1f} digits."
         failures.append(_failure("loses-digits", trial, reason))
     return failures
 

@@ -35,6 +35,7 @@ def test_the_code_may_import_its_neighbours_and_print(cli, tmp_path):
         (["--function", "math:sqrt"], "--against"),
         (["--against", "srs_total"], "--function or --program"),
         (["--function", "math:sqrt", *SRS, "--argument", "N"], "YOURS=OURS"),
+        (["--function", "math:sqrt", *SRS, "--time-limit", "0"], "time_limit is 0"),
     ],
 )
 def test_incomplete_options(words, message, cli):
