@@ -1,5 +1,7 @@
 """Cost-optimal two-frame designs for several characters. Each module builds on those before it."""
 
+import sympy
+
 from multiframe_symbolic.method import Method
 from multiframe_symbolic.methods.saxena import (
     boundaries,
@@ -10,6 +12,20 @@ from multiframe_symbolic.methods.saxena import (
     separate,
 )
 from multiframe_symbolic.methods.saxena.kernels import SOURCE, kernels
+from multiframe_symbolic.methods.saxena.notation import WEIGHTS
+
+
+def _closed(value: sympy.Expr) -> sympy.Expr:
+    """A formula with no roots holds by continuity where a size is zero, and for any weights."""
+    if any(not power.exp.is_Integer for power in value.atoms(sympy.Pow)):
+        return value
+    weights = set(WEIGHTS.values())
+    return value.xreplace(
+        {
+            s: sympy.Symbol(s.name, **{"real" if s in weights else "nonnegative": True})
+            for s in value.atoms(sympy.Symbol)
+        }
+    )
 
 
 def method() -> Method:
@@ -24,5 +40,5 @@ def method() -> Method:
         "weights minimize the sum of the variances for an expected cost.",
         results=tuple(result for chapter in chapters for result in chapter.results),
         kernels=kernels(),
-        names={name: value for chapter in chapters for name, value in chapter.names.items()},
+        names={name: _closed(value) for c in chapters for name, value in c.names.items()},
     )

@@ -99,9 +99,9 @@ def _separate_at_optimum() -> tuple[sympy.Expr, sympy.Expr]:
 def cost_multiple() -> sympy.Expr:
     """(21), in terms of T_1 and T_2."""
     cost, _ = _separate_at_optimum()
-    both = sum(described(i).applied(cost).xreplace({T: positive(f"T_{i}")}) for i in (1, 2))
+    one, two = (described(i).applied(cost).xreplace({T: positive(f"T_{i}")}) for i in (1, 2))
     joint = joint_cost().xreplace(_optimal_sizes())
-    return sympy.factor_terms(both.xreplace(RELATIVE_COSTS)) / sympy.factor_terms(joint)
+    return sympy.factor_terms((one + two).xreplace(RELATIVE_COSTS)) / sympy.factor_terms(joint)
 
 
 @cache

@@ -36,9 +36,7 @@ def _mean_variance() -> sympy.Lambda:
     size, count, spread, mean = positive("N n S ybar")
     design = Design("I", (Binder(new_index("i"), size),), size=count)
     one, other = (sympy.Integer(1),), (sympy.Integer(2),)
-    own, between = (
-        design.moment(one, unit) - design.moment(one) ** 2 for unit in (one, other)
-    )
+    own, between = (design.moment(one, unit) - design.moment(one) ** 2 for unit in (one, other))
     sum_of_squares = (size - 1) * spread + size * mean**2
     of_sum = own * sum_of_squares + between * ((size * mean) ** 2 - sum_of_squares)
     return sympy.Lambda((size, count, spread), factored(of_sum / count**2))
