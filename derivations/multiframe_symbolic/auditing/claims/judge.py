@@ -91,10 +91,13 @@ def _holds_exactly(search: Search) -> bool:
     return False
 
 
-def judge_problem(problem: Problem, place: str, thorough: bool = True) -> Outcome:
-    """A proof counts only if some point meets its conditions and none of those tried refutes it."""
+def judge_problem(problem: Problem, place: str, guessing: bool = False) -> Outcome:
+    """A proof counts only if some point meets its conditions and none of those tried refutes it.
+
+    When `guessing`, the claim is probably false and only a proof matters.
+    """
     waiting, tried = searches(problem), []
-    for search in islice(waiting, _WORLDS_BEFORE_PROOF):
+    for search in islice(waiting, _WORLDS // 2 if guessing else _WORLDS_BEFORE_PROOF):
         tried.append(search)
         if found := search.by_trial(_POINTS_BEFORE_PROOF):
             return _refuted(search, found)
@@ -117,7 +120,7 @@ def judge_problem(problem: Problem, place: str, thorough: bool = True) -> Outcom
         return Outcome("proved", proof)
     if proof:
         reason = "It follows from the assumptions, but no case was found in which they all hold."
-    if not thorough:
+    if guessing:
         return Outcome("undecided")
 
     tried += islice(waiting, _WORLDS - len(tried))

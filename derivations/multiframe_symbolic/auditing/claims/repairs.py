@@ -24,7 +24,7 @@ def _edits_of(claim: Claim) -> list[Chain]:
 
 
 def suggestion(claim: Claim, seconds: float) -> str | None:
-    deadline = time.monotonic() + seconds
+    deadline = time.process_time() + seconds
     assumptions, proved = assumptions_of(claim), dict[Chain, bool]()
 
     def holds(link: Chain) -> bool:
@@ -34,14 +34,14 @@ def suggestion(claim: Claim, seconds: float) -> str | None:
                 # To copy one side onto the other, or to wipe both out, mends nothing.
                 empty = link.sides[0] == link.sides[1] or problem.left == problem.right == 0
                 proved[link] = (
-                    not empty and judge_problem(problem, "", thorough=False).verdict == "proved"
+                    not empty and judge_problem(problem, "", guessing=True).verdict == "proved"
                 )
             except (InputError, OutOfReachError):
                 proved[link] = False
         return proved[link]
 
     for edited in _edits_of(claim):
-        if time.monotonic() > deadline:
+        if time.process_time() > deadline:
             break
         if all(map(holds, sorted(links(edited), key=lambda link: link not in proved))):
             return to_text(edited)

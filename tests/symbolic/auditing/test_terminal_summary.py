@@ -1,0 +1,39 @@
+from multiframe_symbolic.auditing.verdicts import (
+    AuditResult,
+    ClaimResult,
+    FigureResult,
+    KernelResult,
+)
+from multiframe_symbolic.report.terminal import summary
+
+
+def claim(name, verdict, expected):
+    return ClaimResult(name, "Paper", verdict, expected, "x = x", "x = x")
+
+
+def test_what_does_not_hold_comes_first_and_fits_a_screen():
+    figures = [
+        FigureResult(f"cell-{n}", "Paper", "inconsistent", "inconsistent", "1") for n in range(200)
+    ]
+    claims = [claim("good", "proved", "proved"), claim("misprint", "refuted", "refuted")]
+    result = AuditResult(tuple(claims), tuple(figures))
+    lines = summary(result).splitlines()
+    assert lines[1] == "  refuted: misprint"
+    assert lines[2].endswith("more")
+    assert max(map(len, lines)) <= 100 and len(lines) < 12
+    assert result.exit_code == 0
+
+
+def test_a_surprise_or_a_failing_kernel_heads_the_summary():
+    surprise = AuditResult((claim("B", "undecided", "proved"),))
+    assert summary(surprise).startswith("UNEXPECTED Paper, B: undecided")
+    assert surprise.exit_code == 3
+    broken = AuditResult(kernels=(KernelResult("srs_total", False, 40, 1e9, "at N = 3"),))
+    assert summary(broken).startswith("Kernel srs_total FAILS")
+    assert broken.exit_code == 1
+
+
+def test_an_unknown_paper_is_refused_with_the_nearest(cli):
+    outcome = cli("verify", "armstong")
+    assert outcome.code == 2
+    assert 'Did you mean "armstrong"?' in outcome.err
