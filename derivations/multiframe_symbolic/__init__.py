@@ -7,7 +7,49 @@ from typing import TYPE_CHECKING
 
 from multiframe.lazy import lazy_names
 
-__all__ = ["audit", "verify"]
+__all__ = [
+    "AuditResult",
+    "ClaimResult",
+    "CodeResult",
+    "DeriveResult",
+    "ExportResult",
+    "FigureResult",
+    "GenerateResult",
+    "ShowResult",
+    "assert_matches",
+    "audit",
+    "audit_code",
+    "derive",
+    "export",
+    "generate",
+    "show",
+    "verify",
+]
 
-if not TYPE_CHECKING:
-    __getattr__ = lazy_names(__name__, {"auditing.audit": ("audit",), "verification": ("verify",)})
+if TYPE_CHECKING:
+    from multiframe_symbolic.auditing.audit import audit
+    from multiframe_symbolic.auditing.code import CodeResult, assert_matches, audit_code
+    from multiframe_symbolic.auditing.verdicts import AuditResult, ClaimResult, FigureResult
+    from multiframe_symbolic.commands.export import ExportResult, export
+    from multiframe_symbolic.commands.generate import GenerateResult, generate
+    from multiframe_symbolic.commands.show import ShowResult, show
+    from multiframe_symbolic.deriving import DeriveResult, derive
+    from multiframe_symbolic.verification import verify
+else:
+    __getattr__ = lazy_names(
+        __name__,
+        {
+            "auditing.audit": ("audit",),
+            "auditing.code": ("CodeResult", "assert_matches", "audit_code"),
+            "auditing.verdicts": ("AuditResult", "ClaimResult", "FigureResult"),
+            "commands.export": ("ExportResult", "export"),
+            "commands.generate": ("GenerateResult", "generate"),
+            "commands.show": ("ShowResult", "show"),
+            "deriving": ("DeriveResult", "derive"),
+            "verification": ("verify",),
+        },
+    )
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -10,15 +10,35 @@ from multiframe.lazy import lazy_names
 
 __version__ = "0.1.0"
 
-__all__ = ["InputError", "compare", "estimate", "kernels", "plan"]
+__all__ = [
+    "Comparison",
+    "Estimate",
+    "Estimation",
+    "InputError",
+    "Plan",
+    "compare",
+    "estimate",
+    "kernels",
+    "plan",
+    "save_moments",
+]
 
-if not TYPE_CHECKING:
+if TYPE_CHECKING:
+    from multiframe import kernels
+    from multiframe.comparison import Comparison, compare
+    from multiframe.estimation import Estimate, Estimation, estimate, save_moments
+    from multiframe.planning import Plan, plan
+else:
     __getattr__ = lazy_names(
         __name__,
         {
             "kernels": ("kernels",),
-            "comparison": ("compare",),
-            "estimation": ("estimate",),
-            "planning": ("plan",),
+            "comparison": ("Comparison", "compare"),
+            "estimation": ("Estimate", "Estimation", "estimate", "save_moments"),
+            "planning": ("Plan", "plan"),
         },
     )
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -15,9 +15,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--time-limit",
         type=float,
-        default=TIME_LIMIT,
         metavar="SECONDS",
-        help=f"for each claim (default {TIME_LIMIT:g})",
+        help=f"for each claim (default {TIME_LIMIT:g}), or for a check of code (default 60)",
     )
     group = parser.add_argument_group("one claim")
     for flag, metavar, job in (
@@ -47,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         random=[group.split(",") for group in arguments.random],
         use=arguments.use,
         report=arguments.report,
-        time_limit=arguments.time_limit,
+        time_limit=TIME_LIMIT if arguments.time_limit is None else arguments.time_limit,
         progress=True,
     )
     print(json_text(result) if arguments.json else details(result))

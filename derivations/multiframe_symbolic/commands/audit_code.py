@@ -32,8 +32,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--no-hard", dest="hard", action="store_false", default=None, help="ordinary inputs only"
     )
-    # --time-limit is shared with claims, whose default would be too short for code.
-    parser.set_defaults(claim_time_limit=parser.get_default("time_limit"))
 
 
 def wanted(arguments: argparse.Namespace) -> bool:
@@ -66,7 +64,5 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _tuning(arguments: argparse.Namespace) -> dict[str, Any]:
     """The options that were given. The defaults are `audit_code`'s."""
-    given = {name: getattr(arguments, name) for name in _TUNING}
-    if arguments.time_limit is not arguments.claim_time_limit:
-        given["time_limit"] = arguments.time_limit
+    given = {name: getattr(arguments, name) for name in (*_TUNING, "time_limit")}
     return {name: value for name, value in given.items() if value is not None}

@@ -1,5 +1,6 @@
 """A syntax tree back to plain text, which parses to the same tree, or to LaTeX."""
 
+from multiframe_symbolic.language.names import name_to_latex
 from multiframe_symbolic.language.tree import (
     Binary,
     Call,
@@ -55,12 +56,6 @@ def to_text(node: Node, least: int = _SUM) -> str:
     raise TypeError(node)
 
 
-def _name_latex(name: str) -> str:
-    head, _, tail = name.partition("_")
-    head = head if len(head) == 1 else rf"\mathit{{{head}}}"
-    return head + ("_{" + tail.replace("_", ",") + "}" if tail else "")
-
-
 def _is_sum(node: Node) -> bool:
     return isinstance(node, Summation) or (isinstance(node, Call) and node.name == "sum")
 
@@ -98,7 +93,7 @@ def _call_latex(name: str, arguments: tuple[Node, ...]) -> str:
             return rf"\left[{function}\right]_{{{variable} = {value}}}"
         case "sum", [_, *indices] if indices:
             return rf"\sum_{{{', '.join(indices)}}} {to_latex(arguments[0], _PRODUCT)}"
-    head = rf"\operatorname{{{name}}}" if name in _OPERATORS else _name_latex(name)
+    head = rf"\operatorname{{{name}}}" if name in _OPERATORS else name_to_latex(name)
     return rf"{head}\left({', '.join(parts)}\right)"
 
 
@@ -110,9 +105,9 @@ def to_latex(node: Node, least: int = _SUM) -> str:
             digits, _, exponent = text.lower().partition("e")
             return rf"\left({digits} \times 10^{{{int(exponent)}}}\right)" if exponent else digits
         case Name(name):
-            return _name_latex(name)
+            return name_to_latex(name)
         case Element(name, indices):
-            return f"{{{_name_latex(name)}}}_{{{', '.join(map(to_latex, indices))}}}"
+            return f"{{{name_to_latex(name)}}}_{{{', '.join(map(to_latex, indices))}}}"
         case Call(name, arguments):
             return _call_latex(name, arguments)
         case Unary("-", operand):
@@ -132,7 +127,7 @@ def to_latex(node: Node, least: int = _SUM) -> str:
             second = _bracketed(right) if _binding(right) in (_SUM, _SIGNED) else to_latex(right)
             return f"{to_latex(left)} {operator} {second}"
         case Summation(body, index, size):
-            limits = f"_{{{_name_latex(index)} = 1}}^{{{to_latex(size)}}}"
+            limits = f"_{{{name_to_latex(index)} = 1}}^{{{to_latex(size)}}}"
             return rf"\sum{limits} {to_latex(body, _PRODUCT)}"
         case Chain(sides, relations):
             pairs = zip(relations, sides[1:], strict=True)

@@ -152,10 +152,16 @@ def _kernels(spread: sympy.Expr, weight: sympy.Expr, least: sympy.Expr) -> tuple
     v_a, v_b = variance(overlap_a), variance(overlap_b)
     c_a, c_b = covariance(only_a, overlap_a), covariance(only_b, overlap_b)
     mixed = pin((v_a * v_b + 2 * pin(c_a * v_b + c_b * v_a) - (c_a - c_b) ** 2) / (v_a + v_b))
+    q = pin(1 - p, "other_weight")
+    by_frame = pin(variance(only_a) + p * pin(2 * c_a + p * v_a))
+    by_frame += pin(variance(only_b) + q * pin(2 * c_b + q * v_b))
     return (
         kernel("hartley_total", "Hartley's estimate of the total.", ESTIMATOR),
         kernel(
-            "hartley_variance", "The variance of Hartley's estimator at a fixed weight.", spread
+            "hartley_variance",
+            "The variance of Hartley's estimator at a fixed weight.",
+            spread,
+            by_frame,
         ),
         kernel(
             "hartley_optimal_weight",
