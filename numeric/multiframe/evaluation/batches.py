@@ -72,22 +72,27 @@ def solve(matrix: Block, vector: Block) -> Block:
 
     LAPACK would raise for the whole batch, and would pay a call for every small system.
     """
-    size = vector.shape[-1]
-    rows, solution = matrix.transpose(1, 2, 0).copy(), vector.T.copy()
-    diagonal = rows[range(size), range(size)]
-    spread = np.sqrt(diagonal)
-    usable = (abs(rows - rows.swapaxes(0, 1)) <= 1e-9 * spread * spread[:, None]).all(axis=(0, 1))
-    for j in range(size):
-        # A pivot that is no larger than its own rounding error stands for zero.
-        usable &= rows[j, j] > 4 * size * 2.0**-52 * diagonal[j]
-        multipliers = rows[j + 1 :, j] / rows[j, j]
-        rows[j + 1 :, j + 1 :] -= multipliers[:, None] * rows[j + 1 :, j]
-        solution[j + 1 :] -= multipliers * solution[j]
+    count, size = vector.shape
+    # Problems run along the last axis, and the vector is eliminated as one more row.
+    rows = np.empty((size + 1, size, count))
+    square, solution = rows[:size], rows[size]
+    square[...], solution[...] = matrix.transpose(1, 2, 0), vector.T
+    steps = np.arange(size)
+    diagonal, mirror = square[steps, steps], square.swapaxes(0, 1)
+    usable = (square == mirror).all(axis=(0, 1))
+    if not usable.all():
+        spread = np.sqrt(diagonal)
+        usable = (abs(square - mirror) <= 1e-9 * spread * spread[:, None]).all(axis=(0, 1))
+    pivots = diagonal.copy()
+    for j in range(1, size):
+        rows[j:, j] -= (rows[j:, :j] * (rows[j, :j] / pivots[:j])).sum(axis=1)
+        pivots[j] = rows[j, j]
     for j in reversed(range(size)):
-        solution[j] -= (rows[j + 1 :, j] * solution[j + 1 :]).sum(axis=0)
-        solution[j] /= rows[j, j]
-    solution[:, ~usable] = np.nan
-    return solution.T
+        solution[j] -= (square[j + 1 :, j] * solution[j + 1 :]).sum(axis=0)
+        solution[j] /= pivots[j]
+    # A pivot that is no larger than its own rounding error stands for zero.
+    usable &= (pivots > 4 * size * 2.0**-52 * abs(diagonal)).all(axis=0)
+    return np.where(usable, solution, np.nan).T
 
 
 def _core(

@@ -1,5 +1,6 @@
 """The body of a C function: a program's statements as loops over row-major arrays."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from multiframe_symbolic.codegen.languages.c_names import C
@@ -16,7 +17,7 @@ class Body:
 
     def __init__(self, program: Program, names: Names) -> None:
         self._program, self._names = program, names
-        self._index = {axis: names.fresh("ijklmn"[i % 6]) for i, axis in enumerate(program.lengths)}
+        self._index = {axis: names.fresh("jklmn"[i % 5]) for i, axis in enumerate(program.lengths)}
         self._sum, self._spare = names.fresh("sum"), names.fresh("spare")
         self.lengths = {axis: names[f"n_{first}"] for axis, first in program.lengths.items()}
         self._arrays = {s.target: s.axes for s in program.statements if s.axes}
@@ -26,7 +27,8 @@ class Body:
         return " * ".join(self.lengths[axis] for axis in axes) or "1"
 
     def work_size(self) -> str:
-        return " + ".join([*map(self.size, self._arrays.values()), *self._spares]) or "0"
+        sizes = Counter([*map(self.size, self._arrays.values()), *self._spares])
+        return " + ".join(size if n == 1 else f"{n} * {size}" for size, n in sizes.items()) or "0"
 
     def statements(self) -> list[str]:
         """Declarations, then every step."""

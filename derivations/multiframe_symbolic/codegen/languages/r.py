@@ -73,7 +73,7 @@ def _function(program: Program, public: str) -> str:
             f"{names[text]} = c({', '.join(_length(program, axis) for axis in axes)})"
             for text, axes in program.arguments.items()
         ]
-        body = _call(".n <- .mf_lengths", ["environment()", f"list({', '.join(shapes)})"])
+        body = _call(".n <- .mf_lengths", ["environment()", *shapes])
     steps = _block(program, program.body, names, 2) if program.result.target else []
     value = name(program.result.target) if steps else program.result.value
     writer = _writer(program, names, program.shapes, program.result.axes, 4)

@@ -26,10 +26,11 @@
 }
 
 # Turns the caller's arguments into doubles, and gives the length of each named axis.
-.mf_lengths <- function(frame, axes) {
+.mf_lengths <- function(.frame, ...) {
+  axes <- list(...)
   n <- integer()
   for (name in names(axes)) {
-    x <- get(name, envir = frame)
+    x <- get(name, envir = .frame)
     wanted <- axes[[name]]
     found <- if (length(wanted) > 1) dim(as.array(x)) else length(x)
     for (i in seq_along(wanted)) if (is.na(n[wanted[i]])) n[wanted[i]] <- found[i]
@@ -39,7 +40,7 @@
       stop(name, " must have the shape (", shape, ")", call. = FALSE)
     }
     x <- .mf_double(x, name)
-    assign(name, if (length(wanted) > 1) array(x, found) else x, envir = frame)
+    assign(name, if (length(wanted) > 1) array(x, found) else x, envir = .frame)
   }
   n
 }
