@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -88,7 +89,8 @@ class LabelCoder:
             )
         key = normal_form(text, self._format)
         if key and self._format.labels == "auto":
-            earlier = self._spellings.setdefault(key.casefold(), text)
+            lookalike = unicodedata.normalize("NFKC", key).casefold().removesuffix(".")
+            earlier = self._spellings.setdefault(lookalike, text)
             if earlier != text:
                 one = (
                     'say format = { labels = "number" }'

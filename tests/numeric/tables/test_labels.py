@@ -34,8 +34,9 @@ def test_two_spellings_in_one_column_need_the_option(saved, read):
         read(path, labels=["s"])
     assert read(path, labels=["s"], labels_are="number") == {"s": ["1", "1"]}
     assert read(path, labels=["s"], labels_are="text") == {"s": ["1", "01"]}
-    with pytest.raises(InputError, match='both "North" and "north"'):
-        read({"s": ["North", "north"]}, labels=["s"])
+    for slip in ("north", "North.", "\uff2eorth"):
+        with pytest.raises(InputError, match=f'both "North" and "{slip}"'):
+            read({"s": ["North", slip]}, labels=["s"])
 
 
 @pytest.mark.parametrize("first", [True, False])
