@@ -31,6 +31,7 @@ class Formula:
         self.program = Program(place)
         self.cells: set[CellPlace] = set()
         self._expanding: list[Definition] = []
+        self._expanded: dict[tuple[int, str, int, bool], Value] = {}
         self._rowless = False
         try:
             result = self._value(tree, scope, place)
@@ -190,11 +191,14 @@ class Formula:
         if len(self._expanding) >= MAX_DEFINITION_DEPTH:
             raise InputError(f"{place}: definitions nest at most {MAX_DEFINITION_DEPTH} deep.")
         inner = replace(scope, arguments=dict(zip(parameters or (), values or (), strict=True)))
-        self._expanding.append(definition)
-        try:
-            return self._value(definition.body, inner, definition.place)
-        finally:
-            self._expanding.pop()
+        use = (id(definition), repr(values), scope.row, self._rowless)
+        if use not in self._expanded:
+            self._expanding.append(definition)
+            try:
+                self._expanded[use] = self._value(definition.body, inner, definition.place)
+            finally:
+                self._expanding.pop()
+        return self._expanded[use]
 
     def _call(self, name: str, values: list[Value], scope: Scope, place: str) -> Value:
         program, meaning = self.program, scope.names.get(name)

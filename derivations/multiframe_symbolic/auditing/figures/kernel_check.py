@@ -1,6 +1,7 @@
 """The generated kernels that a formula names, run at the same inputs as their formulas."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -19,6 +20,7 @@ def kernel_names() -> list[str]:
     return list(multiframe.kernels.__all__)
 
 
+@cache
 def find_kernel(name: str) -> AnyKernel:
     """Deriving takes time, so the method whose module holds the kernel is tried first."""
     home = getattr(multiframe.kernels, name).__module__.rpartition(".")[2].strip("_")

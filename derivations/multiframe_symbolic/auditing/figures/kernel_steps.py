@@ -32,6 +32,9 @@ class _Array:
         return element
 
 
+_domain = cache(conditions)
+
+
 @cache
 def _with_limits(kernel: spec.Kernel) -> sympy.Expr:
     """The derived formula, not the stable form that the generated kernel computes."""
@@ -85,7 +88,7 @@ class _Expansion:
             result: Value = self._at(_with_limits(self.kernel), {})
         else:
             result = self._steps(self.kernel.steps).elements
-        for condition in conditions(self.kernel):
+        for condition in _domain(self.kernel):
             for position in self._positions(self._axes(condition)):
                 self.program.conditions.append(self._at(condition, position))
         return result

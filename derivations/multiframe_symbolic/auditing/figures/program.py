@@ -67,7 +67,8 @@ class Program:
 
     def constant(self, value: Fraction | int) -> int:
         position = self._position(value, Step("constant"))
-        self.constants[position] = point(value)
+        if position not in self.constants:
+            self.constants[position] = point(value)
         return position
 
     def input(self, name: str, extent: Interval) -> int:
