@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy
 
-from multiframe_symbolic.algebra.designs import Expect
+from multiframe_symbolic.algebra.designs import Expect, varies_with_sample
 from multiframe_symbolic.algebra.errors import OutOfReachError, ShapeError
 from multiframe_symbolic.algebra.matrices import (
     ONE,
@@ -21,7 +21,7 @@ from multiframe_symbolic.algebra.matrices import (
     shape,
     transpose,
 )
-from multiframe_symbolic.algebra.sums import Total, total
+from multiframe_symbolic.algebra.sums import Delta, Total, total
 from multiframe_symbolic.algebra.tagged import hidden_in
 
 Variable = Any
@@ -36,7 +36,8 @@ def _require_visible(value: Value, variable: Variable) -> None:
     hidden = {*shape(value)}
     for word, coefficient in _terms(value):
         hidden.update(hidden_in(coefficient), *(letter.inside for letter in word))
-    if (variable.base if isinstance(variable, sympy.Indexed) else variable) in hidden:
+    is_element = isinstance(variable, sympy.Indexed)
+    if hidden & ({variable.base, variable.base.label} if is_element else {variable}):
         raise OutOfReachError(f"{variable} stands in a size, a design, an element or an inverse")
 
 
@@ -89,11 +90,13 @@ def _of_compound(part: sympy.Expr, variable: Variable) -> Value:
         binder, body = part.opened()
         return total(_of_scalar(body, variable), binder)
     if isinstance(part, Expect):
-        return Expect(_of_scalar(part.args[0], variable))
+        slope = _of_scalar(part.args[0], variable)
+        return Expect(slope) if varies_with_sample(slope) else slope
     if part.is_Indexed and variable in part.free_symbols - {part}:
         raise OutOfReachError(f"{variable} is an index")
     if part.is_Indexed and variable.is_Indexed and part.base == variable.base:
-        return sympy.Mul(*map(sympy.KroneckerDelta, part.indices, variable.indices))
+        same = map(Delta, part.indices, variable.indices)
+        return sympy.Mul(*same) * int(len(part.indices) == len(variable.indices))
     return sympy.S.Zero
 
 

@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import sympy
 
 from multiframe_symbolic.algebra.errors import OutOfReachError
 from multiframe_symbolic.algebra.rational import polynomial_terms
-from multiframe_symbolic.algebra.sums import Binder, Total, renamed, total
+from multiframe_symbolic.algebra.sums import Binder, Delta, Total, renamed, total
 from multiframe_symbolic.algebra.tagged import Tagged, name_tex
 
 MAX_ORDER = 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Design:
     """A sample that is drawn independently in each stratum, and of every other design.
 
@@ -28,6 +29,17 @@ class Design:
     """The positions in `unit` of the indices that name the stratum."""
     size: sympy.Expr | None = None
     probability: sympy.Expr | None = None
+
+    @cached_property
+    def key(self) -> str:
+        """The same for two readings of one declaration, although their indices are new symbols."""
+        return repr(self)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Design) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
 
     @property
     def population(self) -> sympy.Expr:
@@ -45,7 +57,7 @@ class Design:
             *(binder.size for binder in self.unit),
         ]
         inside = frozenset().union(*(p.atoms(sympy.Symbol, sympy.IndexedBase) for p in parts))
-        label = Sampled.make(self.name, repr(self), name_tex(self.name), inside)
+        label = Sampled.make(self.name, self.key, name_tex(self.name), inside)
         label.design = self
         return sympy.IndexedBase(label)[unit]
 
@@ -58,7 +70,7 @@ class Design:
         chance = sympy.S.One
         fresh: list[sympy.Expr] = []
         for count, unit in enumerate(units):
-            same = [list(map(sympy.KroneckerDelta, other, unit)) for other in units[:count]]
+            same = [list(map(Delta, other, unit)) for other in units[:count]]
             rivals = [
                 is_new * sympy.Mul(*(deltas[n] for n in self.strata))
                 for is_new, deltas in zip(fresh, same, strict=True)

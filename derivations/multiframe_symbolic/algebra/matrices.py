@@ -13,7 +13,7 @@ from typing import Any, Literal
 
 import sympy
 
-from multiframe_symbolic.algebra.errors import ShapeError, UndefinedError
+from multiframe_symbolic.algebra.errors import OutOfReachError, ShapeError, UndefinedError
 from multiframe_symbolic.algebra.tagged import Tagged, hidden_in, name_tex
 
 Kind = Literal["general", "symmetric", "positive-semidefinite", "positive-definite"]
@@ -248,6 +248,9 @@ def inverse(matrix: Matrix) -> Value:
         raise ShapeError(f"cannot invert {describe(matrix)}")
     if not matrix.terms:
         raise UndefinedError
+    if any(isinstance(part, sympy.Dummy) for part in matrix.contents):
+        # A letter would hide the index from the sum that binds it.
+        raise OutOfReachError("a matrix that depends on an index cannot be inverted")
     lead, scale = _leading(matrix)
     if len(matrix.terms) == 1 and all(letter.rows == letter.columns for letter in lead):
         if len(lead) != 1 or scale != 1:

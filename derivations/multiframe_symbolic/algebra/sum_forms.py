@@ -70,10 +70,11 @@ def close_over(body: sympy.Expr, binder: Binder) -> sympy.Expr:
 
 def _diagonals(term: Term, outer: Sequence[Binder]) -> Iterator[Term]:
     """Σ_j F = Σ_j F(δ = 0) + [F(δ = 1) − F(δ = 0)] at j = i, where i has the same range as j."""
+    deltas = {frozenset(delta.args): delta for delta in term.body.atoms(sympy.KroneckerDelta)}
     for position, (index, size) in enumerate(term.binders):
         for other in (*outer, *term.binders[:position]):
-            delta = sympy.KroneckerDelta(index, other.index)
-            if other.size != size or not term.body.has(delta):
+            delta = deltas.get(frozenset((index, other.index)))
+            if delta is None or other.size != size:
                 continue
             off = term.body.xreplace({delta: sympy.S.Zero})
             same = {index: other.index}

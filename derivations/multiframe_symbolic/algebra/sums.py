@@ -58,6 +58,22 @@ class Total(sympy.Expr):
         return whole if exp is None else f"{whole}^{{{exp}}}"
 
 
+class Delta(sympy.KroneckerDelta):
+    """1 if two indices are equal, else 0. SymPy's own reasons about their difference, slowly."""
+
+    @classmethod
+    def eval(cls, i: sympy.Expr, j: sympy.Expr) -> sympy.Expr | None:
+        if i == j or (i.is_Integer and j.is_Integer):
+            return sympy.Integer(i == j)
+        return cls(j, i) if i.compare(j) > 0 else None
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"delta({printer.stringify(self.args, ', ')})"
+
+    def _latex(self, printer: Any) -> str:
+        return str(printer._print_KroneckerDelta(self))
+
+
 def new_index(name: str) -> sympy.Symbol:
     return sympy.Dummy(name, integer=True, positive=True)
 

@@ -38,7 +38,7 @@ def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         raise FormulaError(fault)
     if exponent.is_number and not exponent.is_Rational and abs(exponent) > MAX_EXPONENT:
         raise FormulaError(f"an exponent is above {MAX_EXPONENT}.")
-    if base.is_negative and not exponent.is_Integer:
+    if base.is_negative and not exponent.is_integer:
         raise FormulaError("this is a root of a negative number.")
     return base**exponent
 

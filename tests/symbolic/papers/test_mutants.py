@@ -9,10 +9,12 @@ import pytest
 from multiframe import InputError
 from multiframe.settings import load_settings
 from multiframe_symbolic.algebra.errors import OutOfReachError, UndefinedError
+from multiframe_symbolic.auditing.claims.assumptions import assumptions_of
 from multiframe_symbolic.auditing.claims.document import read_claims
 from multiframe_symbolic.auditing.claims.judge import searches
 from multiframe_symbolic.auditing.claims.prover import prove
-from multiframe_symbolic.auditing.claims.statement import assumptions_of, links, problem_of
+from multiframe_symbolic.auditing.claims.relations import links
+from multiframe_symbolic.auditing.claims.statement import problem_of
 from multiframe_symbolic.auditing.claims.typos import names_in
 from multiframe_symbolic.language.edits import edits_by_kind
 from multiframe_symbolic.language.printer import to_text

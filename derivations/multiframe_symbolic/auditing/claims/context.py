@@ -48,7 +48,11 @@ class Context:
                 continue
             # Leaving a condition out can lose a proof, but never make a false one. A mean over
             # samples is left out because its formula has poles at sizes where the mean exists.
-            for names in () if value.has(Expect) else matches(condition.binders, at_hand):
+            fixed = {size for _, size in condition.binders if size.is_Integer}
+            numbers = [Binder(sympy.Integer(n + 1), size) for size in fixed for n in range(size)]
+            for names in (
+                () if value.has(Expect) else matches(condition.binders, (*at_hand, *numbers))
+            ):
                 with suppress(OutOfReachError):
                     scalar = scalar_form(renamed(value, names) if names else value, at_hand)
                     yield (

@@ -50,7 +50,7 @@ class Sample:
     is_poisson: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Declarations:
     methods: tuple[str, ...] = ()
     groups: Mapping[str, str] = field(default_factory=dict)

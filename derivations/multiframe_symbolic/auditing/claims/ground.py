@@ -39,14 +39,15 @@ class Ground:
     must_exist: list[sympy.Expr]
     samples: int
     """The most that one mean was taken over."""
-    one_sample: bool
-    """Indicators stand outside a mean, and were given the values of just one sample."""
+    is_partial: bool
+    """It covers only some cases of these sizes: indicators outside a mean have the values of one
+    sample, or the sides were required to exist for all indices at once."""
 
 
 def ground(problem: Problem, world: World) -> Ground:
     """Raises `TooLargeError`, or `UndefinedError` where these sizes leave a side without value."""
     constraints, grams, must_exist = [], [], []
-    for condition in problem.conditions:
+    for condition in (c.under(*problem.binders) for c in problem.conditions):
         for indices in world.assignments(condition.binders, {}):
             rows, kind = world.entries(condition.value, indices), condition.kind
             if kind == "invertible":
@@ -94,5 +95,5 @@ def ground(problem: Problem, world: World) -> Ground:
         covariance_matrices(values) + grams,
         must_exist,
         world.samples,
-        bool(bare),
+        bool(bare) or any(c.under(*problem.binders) != c for c in problem.defined),
     )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import sympy
 
 from multiframe_symbolic.algebra.matrices import Matrix, Value, combine, shape
-from multiframe_symbolic.algebra.sums import Binder, Total, array, new_index, renamed, total
+from multiframe_symbolic.algebra.sums import Binder, Delta, Total, array, new_index, renamed, total
 from multiframe_symbolic.algebra.tagged import Tagged
 from multiframe_symbolic.auditing.claims.problem import ORIENTED, Condition, scalars_of
 
@@ -29,6 +29,8 @@ def _rebound(part: sympy.Expr, meaning: Callable[[str], Value]) -> sympy.Expr:
         return base[tuple(_rebound(index, meaning) for index in part.indices)]
     if is_plain(part):
         return meaning(part.name)
+    if isinstance(part, sympy.KroneckerDelta):
+        return Delta(*(_rebound(index, meaning) for index in part.args))
     if isinstance(part, Total):
         return Total(_rebound(part.body, meaning), part.args[1], _rebound(part.args[2], meaning))
     return part.func(*(_rebound(a, meaning) for a in part.args)) if part.args else part

@@ -31,6 +31,7 @@ from multiframe_symbolic.language.tree import (
     Number,
     Summation,
     Unary,
+    walk,
 )
 from multiframe_symbolic.methods import load_method
 
@@ -157,6 +158,7 @@ class Interpreter:
                 return sympy.Symbol(name, real=True)
             return scalar(self.name(name, bindings))
 
+        self.notes.met_moment = True
         # The method's own form is scanned, since the file's definitions may cancel a pole in it.
         literal = adopted(value, lambda name: sympy.Symbol(name, real=True))
         for condition in (*declared_signs(value), *where_defined(literal)):
@@ -238,6 +240,12 @@ class Interpreter:
             self._require_ranges(name, arguments, [design.at(n, arguments) for _, n in design.unit])
             self.notes.met_random = True
             return design.indicator(*arguments)
+        if name in declared.definitions:
+            # N = "sum(N[h], h)" is as papers write it. Otherwise the brackets are a slip.
+            own = walk(declared.definitions[name].body.tree)
+            if not any(isinstance(part, Element) and part.name == name for part in own):
+                raise FormulaError(f'"{name}" has no indices. Define it with some, as "{name}(h)".')
+            return array(name)[tuple(arguments)]
         whole = self.name(name, bindings) if name in (*declared.names, *bindings) else None
         if (
             isinstance(whole, Matrix)

@@ -9,14 +9,16 @@ import sympy
 
 from multiframe.errors import InputError
 from multiframe_symbolic.algebra.errors import OutOfReachError, UndefinedError
+from multiframe_symbolic.auditing.claims.assumptions import assumptions_of
 from multiframe_symbolic.auditing.claims.document import Claim
 from multiframe_symbolic.auditing.claims.ground import ground
 from multiframe_symbolic.auditing.claims.problem import Problem
 from multiframe_symbolic.auditing.claims.prover import is_contradictory, prove
+from multiframe_symbolic.auditing.claims.relations import links
 from multiframe_symbolic.auditing.claims.scalar_proofs import Proof, prove_scalar
 from multiframe_symbolic.auditing.claims.search import Search
 from multiframe_symbolic.auditing.claims.sizes import worlds
-from multiframe_symbolic.auditing.claims.statement import assumptions_of, links, problem_of
+from multiframe_symbolic.auditing.claims.statement import problem_of
 from multiframe_symbolic.auditing.claims.typos import typo_warnings
 from multiframe_symbolic.auditing.claims.worlds import TooLargeError
 from multiframe_symbolic.auditing.verdicts import ClaimResult, ClaimVerdict, Counterexample
@@ -74,7 +76,7 @@ def _require_possible(problem: Problem, place: str) -> None:
 
 def _is_possible(problem: Problem) -> bool:
     """Whether the conditions alone can be met, at sizes too large to write the claim out."""
-    bare = replace(problem, left=sympy.S.Zero, right=sympy.S.Zero, relation="=", binders=())
+    bare = replace(problem, left=sympy.S.Zero, right=sympy.S.Zero, relation="=")
     for search in islice(searches(bare), _WORLDS):
         if search.by_trial(_POINTS_BEFORE_PROOF) is None and search.is_possible:
             return True
@@ -85,7 +87,7 @@ def _holds_exactly(search: Search) -> bool:
     ground = search.ground
     gaps = dict.fromkeys((goal.left - goal.right) * ground.sign for goal in ground.goals)
     with suppress(OutOfReachError):
-        return not ground.one_sample and all(
+        return not ground.is_partial and all(
             prove_scalar(search.reasoner, g, ground.relation) for g in gaps
         )
     return False

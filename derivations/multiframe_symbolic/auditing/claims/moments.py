@@ -29,6 +29,7 @@ def _random_operand(reader: "Interpreter", node: Node, bindings: "Bindings") -> 
     with reader.apart() as notes:
         value = reader.value(node, bindings)
     notes.defined[:] = map(_for_every_sample, notes.defined)
+    notes.met_moment = True
     reader.notes.merge(notes)
     if notes.met_random or varies(value):
         return value
@@ -50,7 +51,8 @@ def _for_every_sample(condition: Condition) -> Condition:
     if is_random(condition.value) or isinstance(condition.value, Matrix):
         raise OutOfReachError("this needs moments beyond means and covariances")
     value = condition.value
-    witness = {"!=": 1 / value, ">=": sympy.sqrt(value), ">": sympy.log(value)}
+    # Squared, the terms of different samples cannot cancel.
+    witness = {"!=": 1 / value**2, ">=": sympy.sqrt(value), ">": sympy.log(value)}
     return Condition(
         Expect(total(witness.get(condition.kind, value), *condition.binders)), "defined"
     )

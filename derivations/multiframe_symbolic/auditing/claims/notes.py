@@ -17,9 +17,11 @@ class Notes:
     squares: list[Square] = field(default_factory=list)
     variances: list[tuple[Value, str]] = field(default_factory=list)
     met_random: bool = False
+    met_moment: bool = False
 
     def merge(self, other: "Notes", *binders: Binder) -> None:
         self.met_random |= other.met_random
+        self.met_moment |= other.met_moment
         for mine, theirs in ((self.defined, other.defined), (self.assumed, other.assumed)):
             mine[:] = dict.fromkeys([*mine, *(condition.under(*binders) for condition in theirs)])
         if not binders:

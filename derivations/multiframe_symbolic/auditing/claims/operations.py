@@ -6,6 +6,7 @@ import sympy
 
 from multiframe_symbolic.algebra import matrices
 from multiframe_symbolic.algebra.matrices import Matrix, Value
+from multiframe_symbolic.algebra.sums import Delta
 from multiframe_symbolic.auditing.claims.moments import moment
 from multiframe_symbolic.auditing.claims.operands import scalar
 from multiframe_symbolic.auditing.claims.problem import (
@@ -121,7 +122,7 @@ def built_in(reader: "Interpreter", node: Call, bindings: "Bindings") -> Value:
     if name == "delta":
         if not all(number.is_integer for number in numbers):
             raise FormulaError("delta compares two indices.")
-        return sympy.KroneckerDelta(*numbers)
+        return Delta(*numbers)
     if name in ("sqrt", "log"):
         reader.notes.defined.append(Condition(numbers[0], ">=" if name == "sqrt" else ">"))
     return scalars.apply(name, numbers)

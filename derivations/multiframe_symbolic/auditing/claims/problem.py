@@ -99,7 +99,7 @@ class Problem:
     binders: tuple[Binder, ...]
     assumptions: tuple[Condition, ...]
     defined: tuple[Condition, ...]
-    """Where both sides have a value."""
+    """Where both sides have a value. These speak of the binders' values at hand, not of all."""
     squares: tuple[Square, ...] = ()
 
     @property
@@ -121,7 +121,7 @@ def text(value: Any) -> str:
     """A value in the notation of claims."""
     shown = value.shown() if isinstance(value, Matrix) else value
     named = {index: sympy.Symbol(index.name) for index in shown.atoms(sympy.Dummy)}
-    spelled = str(shown.xreplace(named)).replace("**", "^").replace("KroneckerDelta(", "delta(")
+    spelled = str(shown.xreplace(named)).replace("**", "^")
     return spelled.replace("Abs(", "abs(").replace("Min(", "min(").replace("Max(", "max(")
 
 

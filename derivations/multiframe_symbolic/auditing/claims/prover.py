@@ -8,14 +8,16 @@ import sympy
 
 from multiframe_symbolic.algebra.calculus import depends_on, substitute
 from multiframe_symbolic.algebra.covariance import Moment
-from multiframe_symbolic.algebra.designs import Expect, by_moments
+from multiframe_symbolic.algebra.designs import Expect, by_moments, varies_with_sample
 from multiframe_symbolic.algebra.errors import OutOfReachError, UndefinedError
 from multiframe_symbolic.algebra.matrices import (
     Entries,
+    Letter,
     Matrix,
     Value,
     product,
 )
+from multiframe_symbolic.algebra.rational import Field, atoms_of
 from multiframe_symbolic.algebra.sum_forms import Term, inner_products_as_sums, is_open
 from multiframe_symbolic.algebra.sum_identities import remainder
 from multiframe_symbolic.algebra.sums import Binder, Total
@@ -75,6 +77,31 @@ def _nonnegative_sums(context: Context, value: sympy.Expr) -> Iterator[Constrain
                     break
 
 
+def _by_sums_above_the_line(
+    context: Context, value: sympy.Expr, problem: Problem, signs: Sequence[Constraint]
+) -> Proof | None:
+    if problem.relation != ">=":
+        return None
+    field = Field(atoms_of(value))
+    top, bottom = map(field.expression, field.fraction(value))
+    if not is_open(bottom):
+        return None
+    below = scalar_form(bottom, context.binders)
+    for side in (1, -1):
+        if context.reasoner(below, extra=signs).by_factors(side * below, ">"):
+            proof = _by_sums(context, side * top, problem)
+            return proof and Proof(("Multiply by the denominator, whose sign is known.",)) + proof
+    return None
+
+
+def _in_every_sample(context: Context, value: sympy.Expr, problem: Problem) -> Proof | None:
+    if problem.relation != "=" or not varies_with_sample(value):
+        return None
+    proof = _by_cases(context, by_moments(Expect(value**2)), problem)
+    step = "The squared difference has mean zero, so it is zero in every sample."
+    return proof and Proof((step, _MOMENTS)) + proof
+
+
 def _usable(context: Context, squares: Sequence[Square]) -> Iterator[Square]:
     for square in squares:
         with suppress(OutOfReachError):
@@ -121,6 +148,8 @@ def _prove_scalar(context: Context, value: sympy.Expr, problem: Problem) -> Proo
             if proof := _by_sums(context, value, problem):
                 return proof
         extra = [] if problem.relation == "=" else list(_nonnegative_sums(context, value))
+        if proof := _by_sums_above_the_line(context, value, problem, extra):
+            return proof
         value = scalar_form(value, context.binders)
     squares = list(_usable(context, problem.squares))
     reasoner = context.reasoner(value, *(square.value for square in squares), extra=extra)
@@ -133,29 +162,27 @@ def _prove_scalar(context: Context, value: sympy.Expr, problem: Problem) -> Proo
     return prove_scalar(reasoner, value, problem.relation, squares, solver)
 
 
-def _with_vectors_solved(value: Value, conditions: Sequence[Condition]) -> Value:
-    """Use each assumed equation that gives one vector in terms of the others."""
+def _solution(equation: Matrix) -> tuple[Letter, Value] | None:
+    """A letter that the equation gives in terms of the others; a covariance matrix for choice."""
+    single = [(word[0], c) for word, c in equation.terms if len(word) == 1 and c.is_Rational]
+    for letter, number in sorted(single, key=lambda term: term[0].role == "free"):
+        solution = product((letter,)) - equation * (1 / number)
+        solvable = letter.role in ("free", "mean", "covariance") and not letter.transposed
+        if solvable and not depends_on(solution, letter):
+            return letter, solution
+    return None
+
+
+def _with_matrices_solved(value: Value, conditions: Sequence[Condition]) -> Value:
     equations = [
         c.value
         for c in conditions
         if isinstance(c.value, Matrix) and c.kind == "=" and not c.binders
     ]
     while equations:
-        equation = equations.pop()
-        for word, number in equation.terms:
-            if (
-                len(word) == 1
-                and word[0].columns == 1
-                and number.is_Rational
-                and word[0].role in ("free", "mean")
-            ):
-                solution = product(word) - equation * (1 / number)
-                if not word[0].transposed and not depends_on(solution, word[0]):
-                    with suppress(OutOfReachError):
-                        value, *equations = (
-                            substitute(v, word[0], solution) for v in (value, *equations)
-                        )
-                    break
+        if found := _solution(equations.pop()):
+            with suppress(OutOfReachError):
+                value, *equations = (substitute(v, *found) for v in (value, *equations))
     return value
 
 
@@ -173,13 +200,14 @@ def prove(problem: Problem) -> Proof | None:
         (_MOMENTS, any(side.has(Expect) for side in sides)),
     )
     proof = Proof(tuple(step for step, applies in opening if applies))
-    difference = _with_vectors_solved(
+    difference = _with_matrices_solved(
         (problem.left - problem.right) * problem.sign, problem.conditions
     )
     context = Context(problem.conditions, problem.binders)
     for value in scalars_of(difference) or [sympy.S.Zero]:
         value = by_moments(inner_products_as_sums(value) if value.has(Entries) else value)
-        if (part := _by_cases(context, value, problem)) is None:
+        part = _by_cases(context, value, problem) or _in_every_sample(context, value, problem)
+        if part is None:
             return None
         proof += part
     return proof

@@ -5,9 +5,13 @@ from itertools import islice
 
 from multiframe.errors import InputError
 from multiframe_symbolic.algebra.errors import OutOfReachError
+from multiframe_symbolic.algebra.matrices import Value
+from multiframe_symbolic.auditing.claims.assumptions import assumptions_of
 from multiframe_symbolic.auditing.claims.document import Claim
 from multiframe_symbolic.auditing.claims.judge import judge_problem
-from multiframe_symbolic.auditing.claims.statement import assumptions_of, links, problem_of
+from multiframe_symbolic.auditing.claims.problem import scalars_of
+from multiframe_symbolic.auditing.claims.relations import links
+from multiframe_symbolic.auditing.claims.statement import problem_of
 from multiframe_symbolic.auditing.claims.typos import names_in
 from multiframe_symbolic.language.edits import edits_by_kind
 from multiframe_symbolic.language.printer import to_text
@@ -23,6 +27,10 @@ def _edits_of(claim: Claim) -> list[Chain]:
     return [edited for edits in kinds for edited in islice(edits, MAX_EDITS)]
 
 
+def _is_number(value: Value) -> bool:
+    return all(part.is_number for part in scalars_of(value))
+
+
 def suggestion(claim: Claim, seconds: float) -> str | None:
     deadline = time.process_time() + seconds
     assumptions, proved = assumptions_of(claim), dict[Chain, bool]()
@@ -31,8 +39,10 @@ def suggestion(claim: Claim, seconds: float) -> str | None:
         if link not in proved:
             try:
                 problem = problem_of(claim, link, assumptions)
-                # To copy one side onto the other, or to wipe both out, mends nothing.
-                empty = link.sides[0] == link.sides[1] or problem.left == problem.right == 0
+                # To copy one side onto the other, or to cancel every name, mends nothing.
+                empty = link.sides[0] == link.sides[1] or all(
+                    map(_is_number, (problem.left, problem.right))
+                )
                 proved[link] = (
                     not empty and judge_problem(problem, "", guessing=True).verdict == "proved"
                 )

@@ -48,7 +48,7 @@ def worlds(problem: Problem) -> Iterator[World]:
     wholes = {_size_key(size) for size in sizes if size.is_Symbol or size.is_Indexed}
     on_sizes = [
         c
-        for c in problem.conditions
+        for c in (condition.under(*problem.binders) for condition in problem.conditions)
         if c.kind in ALLOWED and not isinstance(c.value, Matrix) and _only_sizes(c.value, wholes)
     ]
     for seed in range(_ATTEMPTS if wholes else 1):

@@ -63,7 +63,10 @@ class _Translation:
         x = self.unknowns[atom]
 
         def says(value: sympy.Expr, relation: Any) -> Any:
-            return self.holds(Constraint(value, relation))
+            # The moments' formulas have poles at sizes that a claim allows. Nothing is said there.
+            field = Field(atoms_of(value))
+            pole = self._polynomial(field, field.fraction(value)[1]) == 0
+            return z3.Or(pole, self.holds(Constraint(value, relation)))
 
         inner = atom.args[0] if atom.args else sympy.S.One
         if atom.is_Pow and atom.exp.is_Rational:
@@ -78,8 +81,8 @@ class _Translation:
             return [*(says(gap, ">=") for gap in gaps), z3.Or([says(gap, "=") for gap in gaps])]
         if isinstance(atom, Side | sympy.sign):
             at_zero = 1 if isinstance(atom, Side) else 0
-            cases = ((inner, ">", 1), (-inner, ">", -1), (inner, "=", at_zero))
-            return [z3.Implies(says(value, relation), x == n) for value, relation, n in cases]
+            cases: Any = ((inner, ">", 1), (-inner, ">", -1), (inner, "=", at_zero))
+            return [z3.Implies(self.holds(Constraint(v, r)), x == n) for v, r, n in cases]
         if isinstance(atom, sympy.exp) or atom is sympy.E:
             return [x > 0, says(atom - 1 - inner, ">=")]
         if isinstance(atom, sympy.log):

@@ -7,7 +7,7 @@ import sympy
 
 from multiframe_symbolic.algebra.calculus import Variable, depends_on, differentiate, substitute
 from multiframe_symbolic.algebra.covariance import Random
-from multiframe_symbolic.algebra.designs import Expect, varies_with_sample
+from multiframe_symbolic.algebra.designs import varies_with_sample
 from multiframe_symbolic.algebra.errors import OutOfReachError, UndefinedError
 from multiframe_symbolic.algebra.matrices import Letter, Matrix, Value
 from multiframe_symbolic.algebra.optimize import minimize, minimize_vector
@@ -61,8 +61,8 @@ def vary(reader: "Interpreter", node: Call, bindings: "Bindings") -> Value:
         )
     elif node.name == "at":
         new = reader.value(node.arguments[2], bindings)
-        if varies(new) and any(part.has(Expect) for part in scalars_of(function)):
-            raise OutOfReachError("at cannot put something random inside a mean")
+        if varies(new) and notes.met_moment:
+            raise OutOfReachError("at cannot put something random inside a mean or a variance")
         result = substitute(function, variables[0], new)
         notes.defined[:] = [
             replace(c, value=substitute(c.value, variables[0], new)) for c in notes.defined

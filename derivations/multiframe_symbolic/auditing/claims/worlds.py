@@ -208,7 +208,7 @@ class World:
 
 
 def _indicator(design: Design, unit: tuple[sympy.Expr, ...]) -> sympy.Expr:
-    symbol = Indicator.make(f"{design.name}[{', '.join(map(str, unit))}]", repr(design), "")
+    symbol = Indicator.make(f"{design.name}[{', '.join(map(str, unit))}]", design.key, "")
     symbol.design, symbol.unit = design, unit
     return symbol
 

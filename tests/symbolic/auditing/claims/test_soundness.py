@@ -9,8 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from multiframe import InputError
+from multiframe_symbolic.auditing.claims.assumptions import assumptions_of
 from multiframe_symbolic.auditing.claims.prover import prove
-from multiframe_symbolic.auditing.claims.statement import assumptions_of, problem_of
+from multiframe_symbolic.auditing.claims.statement import problem_of
 
 RELATIONS = {"=": operator.eq, "<": operator.lt, "<=": operator.le, "!=": operator.ne}
 

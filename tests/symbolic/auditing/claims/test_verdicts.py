@@ -5,10 +5,11 @@ import pytest
 
 from multiframe import InputError
 from multiframe_symbolic.algebra.errors import OutOfReachError
+from multiframe_symbolic.auditing.claims.assumptions import assumptions_of
 from multiframe_symbolic.auditing.claims.judge import judge
 from multiframe_symbolic.auditing.claims.prover import prove
 from multiframe_symbolic.auditing.claims.repairs import suggestion
-from multiframe_symbolic.auditing.claims.statement import assumptions_of, problem_of
+from multiframe_symbolic.auditing.claims.statement import problem_of
 
 TRUE = [
     ("Var(x + y) = Var(x) + Var(y) + 2*Cov(x, y)",),
@@ -44,6 +45,13 @@ TRUE = [
     ("sum(t[i] + r[i], i) = N", "t[i] + r[i] = 1"),
     ("diff(sum(t[i2]^2, i2), t[i]) = 2*t[i]",),
     ("S2 >= 0",),
+    ("sum(t[i]^2/r[i], i) >= sum(t[i], i)^2/sum(r[i], i)", "r[i] > 0"),
+    ("Var(a'*v) = p*a'*a", "Var(v) = p*eye(k)"),
+    ("argmin(Var(Yhat - p*sum(I[i]*t[i], i)), p) = N/n",),
+    ("sum(I[i], i) = n",),
+    ("n/N <= 1",),
+    ("sum((1 - pi[i])*t[i]^2, i) >= 0",),
+    ("M[h] > 0",),
     ("E(Yhat) = sum(t[i], i)", "N > 30"),
 ]
 
@@ -60,6 +68,9 @@ FALSE = [
     ("p^2 > 0",),
     ("q = 1", "p*q = p"),
     ("p^q > 0",),
+    ("sqrt(Var(sum(I[i]*t[i], i))) + (N - 1) + (p - 7)^2 > 0",),
+    ("diff(t[h, j], t[h]) = 1",),
+    ("sum(I[i]*t[i], i) = n*sum(t[i], i)/N",),
     ("t[i] = r[i]", "t = r"),
     ("N > 1", "E(I[i]*I[i2]) >= 0"),
     ("at(1/p, p, 2)*p^2 > 0",),
@@ -182,6 +193,7 @@ def test_assumptions_that_no_whole_size_meets_prove_nothing(judged):
         ("a = A", "the two sides have the sizes"),
         ("a <= b", "can only be said to be equal"),
         ("t[p] = 1", "an index is"),
+        ("S2[h] = 1", "has no indices"),
         ("E(sum(I[l], l = 1..n)) = n", "must run over 1..N"),
         ("sum(p, l = 1..N - 1) = 1", "a size is a name"),
         ("1/(p - p) = 1", "divides by zero"),
@@ -197,6 +209,34 @@ def test_nonsense_is_refused_with_its_cause(judged, says, message):
 def test_a_variance_of_a_definition_with_nothing_random_is_refused(judged):
     with pytest.raises(InputError, match="nothing in f is random"):
         judged("Var(f) = 2*Var(f)", declared={"define": {"f": "x + y"}})
+
+
+def test_a_design_is_one_design_in_every_claim(judged):
+    assert judged("E(p*I[1]) = p*n/N", "N > 30").verdict == "proved"
+    uncorrelated = "Var(p*I[1] + q*I[2]) = (p^2 + q^2)*n/N*(1 - n/N)"
+    assert judged(uncorrelated, "N > 30").verdict != "proved"
+
+
+@pytest.mark.parametrize(
+    "says",
+    [
+        "sum(a'*inv(A + t[i]*eye(k))*a, i)^2 = N*sum((a'*inv(A + t[i]*eye(k))*a)^2, i)",
+        "diff(a'*inv(A + t[1]*eye(k))*a, t[1]) = 0",
+        "at(Var(p*x), p, y) = y^2*Var(x)",
+        "sqrt(t[i]) + t[i2] >= 0",
+    ],
+)
+def test_what_is_beyond_the_rules_stays_undecided(judged, says):
+    assert judged(says).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("assumption", "message"),
+    [("y = 2*x", "not of what is random"), ("i != i2", "multiply both sides")],
+)
+def test_an_assumption_that_would_be_misread_is_refused(judged, assumption, message):
+    with pytest.raises(InputError, match=message):
+        judged("Var(y) = 4*Var(x)", assumption)
 
 
 def test_a_circle_of_definitions_is_refused(judged):

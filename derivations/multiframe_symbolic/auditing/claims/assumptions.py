@@ -1,0 +1,107 @@
+"""What a claim assumes: in so many words, through `use`, and through its declarations."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+import sympy
+
+from multiframe_symbolic.algebra.matrices import Matrix, Value, shape
+from multiframe_symbolic.auditing.claims.document import Claim, Declarations
+from multiframe_symbolic.auditing.claims.imports import as_condition, declared_signs
+from multiframe_symbolic.auditing.claims.interpreter import Interpreter
+from multiframe_symbolic.auditing.claims.operands import varies
+from multiframe_symbolic.auditing.claims.problem import (
+    ORIENTED,
+    Condition,
+    scalars_of,
+)
+from multiframe_symbolic.auditing.claims.relations import closed, links, sides
+from multiframe_symbolic.auditing.claims.samples import design_from
+from multiframe_symbolic.language.limits import error_at
+from multiframe_symbolic.language.scalars import FormulaError
+from multiframe_symbolic.language.tree import Chain
+from multiframe_symbolic.methods import load_method
+
+
+def _method_assumptions(declarations: Declarations) -> Iterator[Condition]:
+    for relation in (r for name in declarations.methods for r in load_method(name).assume):
+        reader, condition = Interpreter(declarations), as_condition(relation)
+        stated = [
+            replace(part, value=reader.adopt(part.value, {}))
+            for part in (condition, *declared_signs(condition.value))
+        ]
+        yield from closed(reader, [*reader.notes.assumed, *reader.notes.defined, *stated])
+
+
+def _require_assumable(value: Value, place: str) -> None:
+    if varies(value):
+        cause = "assume things of E, Var and Cov, not of what is random. For y = 2*x, use [define]."
+        raise error_at(place, 0, cause)
+    if isinstance(value, Matrix) or not value.free_symbols:
+        return
+    if all(isinstance(symbol, sympy.Dummy) for symbol in value.free_symbols):
+        cause = "an assumption holds for all values of its indices. For i != j, multiply both sides"
+        raise error_at(place, 0, f"{cause} of the claim by 1 - delta(i, j).")
+
+
+def _constants(value: Value) -> set[sympy.Expr]:
+    symbols = (symbol for part in scalars_of(value) for symbol in part.atoms(sympy.Symbol))
+    return {symbol for symbol in symbols if not isinstance(symbol, sympy.Dummy)}
+
+
+@lru_cache(maxsize=8)
+def _declared(declarations: Declarations) -> list[tuple[set[sympy.Expr], list[Condition]]]:
+    """What each declaration implies, with the names that it is about."""
+    found = []
+    for name in (*declarations.indices, *declarations.shapes, *declarations.samples):
+        reader = Interpreter(declarations)
+        if name in declarations.samples:
+            design = design_from(reader, name)
+            about = _constants(design.probability if design.size is None else design.size)
+        elif name in declarations.indices:
+            reader.name(name, {})
+            about = _constants(reader.free[name].size)
+        else:
+            about = _constants(sympy.Add(*shape(reader.name(name, {}))))
+        implied = [c for c in reader.notes.assumed if not isinstance(c.value, Matrix)]
+        found.append((about, closed(reader, implied)))
+    return found
+
+
+def implied_by_declarations(
+    claim: Claim, values: list[Value], known: list[Condition]
+) -> Iterator[Condition]:
+    """A size or a probability is what its declaration says, wherever its name stands."""
+    covered = set().union(*(_constants(c.value) for c in known))
+    bare = set().union(*map(_constants, values)) - covered
+    try:
+        declared = _declared(claim.declarations)
+    except FormulaError as error:
+        raise error_at(claim.place, 0, str(error)) from None
+    yield from (c for about, conditions in declared if about & bare for c in conditions)
+
+
+def assumptions_of(claim: Claim) -> tuple[Condition, ...]:
+    conditions = list(_method_assumptions(claim.declarations))
+    for formula in claim.assumptions:
+        assert isinstance(formula.tree, Chain)
+        for link in links(formula.tree):
+            reader = Interpreter(claim.declarations)
+            left, right = sides(reader, link, formula.place)
+            _require_assumable(left - right, formula.place)
+            sign, kind = ORIENTED[link.relations[0]]
+            stated = Condition((left - right) * sign, kind)
+            conditions += closed(reader, [*reader.notes.assumed, *reader.notes.defined, stated])
+    return distinct(conditions)
+
+
+def distinct(conditions: list[Condition]) -> tuple[Condition, ...]:
+    """Without repeats, and without those that a positive number plainly meets."""
+    return tuple(
+        condition
+        for condition in dict.fromkeys(conditions)
+        if isinstance(condition.value, Matrix)
+        or not (condition.value.is_Rational and condition.value > 0 and condition.kind != "=")
+        or (condition.kind == "whole" and not condition.value.is_Integer)
+    )
