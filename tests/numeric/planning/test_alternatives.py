@@ -1,3 +1,5 @@
+import csv
+
 import pytest
 from pytest import approx
 
@@ -18,21 +20,20 @@ def papers_population(settings, shares, first_price, second_price, **keys):
     return settings(*domains, **keys)
 
 
-@pytest.mark.parametrize(
-    ("shares", "first_price", "second_price", "printed"),
-    [
-        ((0.2, 0.2, 0.4, 0.2), 0.3, 0.8, 1.5),
-        ((0.2, 0.2, 0.4, 0.2), 0.9, 0.9, 15.9),
-        ((0.2, 0.4, 0.2, 0.4), 0.9, 0.3, 10.8),
-        ((0.2, 0.4, 0.2, 0.4), 0.7, 0.8, 22.5),
-    ],
-)
-@pytest.mark.parametrize("goal", [{"budget": 1000}, {"variance": 1e9}])
-def test_the_gain_is_that_of_the_papers_table(
-    settings, shares, first_price, second_price, printed, goal
-):
-    result = plan(papers_population(settings, shares, first_price, second_price, **goal))
-    assert result.separate_surveys.gain_percent == approx(printed, abs=0.05)
+def test_the_gain_is_that_of_every_cell_of_the_papers_table(settings, root):
+    folder = root / "derivations/multiframe_symbolic/papers/saxena"
+    printed_cells, losses, truncated = 0, 0, []
+    for panel, shares in (("1a", (0.2, 0.2, 0.4, 0.2)), ("1b", (0.2, 0.4, 0.2, 0.4))):
+        header, *rows = csv.reader((folder / f"table-{panel}.csv").read_text().splitlines())
+        for first, *cells in rows:
+            for second, printed in zip(header[1:], cells, strict=True):
+                keys = papers_population(settings, shares, float(first), float(second), budget=1e3)
+                gain = plan(keys).separate_surveys.gain_percent
+                printed_cells += bool(printed)
+                losses += not printed and gain < 0
+                if printed and f"{gain:.1f}" != printed:
+                    truncated.append((printed, round(gain, 2)))
+    assert (printed_cells, losses, truncated) == (68, 30, [("3.9", 3.97), ("1.7", 1.79)])
 
 
 def test_the_cost_against_the_complete_frame_is_the_papers_ratio(settings):
