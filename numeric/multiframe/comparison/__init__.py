@@ -5,7 +5,6 @@ from multiframe.comparison.results import (
     Comparison,
     DesignVariance,
     SimulatedVariance,
-    UnsupportedEstimator,
 )
 
-__all__ = ["Comparison", "DesignVariance", "SimulatedVariance", "UnsupportedEstimator", "compare"]
+__all__ = ["Comparison", "DesignVariance", "SimulatedVariance", "compare"]

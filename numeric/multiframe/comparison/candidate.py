@@ -38,4 +38,3 @@ class Candidate:
     """Its value in each sample, and NaN in those where it does not exist."""
     linearized: bool = False
     overlap_weights: Mapping[str, float] | None = None
-    notes: tuple[str, ...] = ()

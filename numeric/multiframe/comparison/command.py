@@ -15,7 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"one of {', '.join(ESTIMATORS)}; may be repeated (default: all that apply)",
     )
-    add("--weight", type=float, help="hartley's weight on the first frame (default: optimal)")
+    add("--weight", type=float, help="Hartley's weight on the first frame (default: optimal)")
     add("--iterations", type=int, metavar="P", help="raking steps (default: to convergence)")
     add(
         "--margins",
@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
         seed=arguments.seed,
         progress=True,
     )
-    for note in comparison.notes:
+    for note in comparison.warnings:
         warn(note)
     print(json_text(comparison) if arguments.json else printable(str(comparison)))
     return 0

@@ -4,14 +4,19 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Literal
 
-from multiframe.comparison import distinct_units, post_stratified, simulation, weighted_overlap
+from multiframe.comparison import (
+    distinct_units,
+    overlap_size,
+    post_stratified,
+    simulation,
+    weighted_overlap,
+)
 from multiframe.comparison.candidate import Candidate, Options, UnsupportedError
 from multiframe.comparison.population import Population, read_population
 from multiframe.comparison.results import (
     Comparison,
     DesignVariance,
     SimulatedVariance,
-    UnsupportedEstimator,
 )
 from multiframe.distinct.estimators import check_iterations
 from multiframe.errors import InputError, suggestion
@@ -28,9 +33,14 @@ ESTIMATORS: Mapping[str, Callable[[Population, Options], Candidate]] = {
     "separate-ratio": distinct_units.separate_ratio,
     "combined-ratio": distinct_units.combined_ratio,
     "raking": distinct_units.raking,
+    "fuller-burmeister": overlap_size.fuller_burmeister,
+    "kalton-anderson": weighted_overlap.kalton_anderson,
+    "pml": overlap_size.pml,
+    "multiplicity": weighted_overlap.multiplicity,
 }
 DOMAINS = ("all", "overlap")
 MARGINS = ("frames", "all")
+WEIGHTED = ("hartley", "hartley-domains")
 MAX_WEIGHT = 1e6
 
 
@@ -52,7 +62,8 @@ def compare(
         population: A population file, or a mapping with the same keys. In a mapping, `cells` may
             also be a data frame or a dict of columns.
         estimators: The names to compare. By default, all that the population supports.
-        weight: Fixes `hartley`'s overlap weight on the first frame. By default it is optimal.
+        weight: The overlap weight on the first frame, for `hartley` and `hartley-domains`. By
+            default it is optimal.
         iterations: The raking steps, each on one frame. By default raking runs to convergence.
         margins: "all" also rakes to the count of units that are not on each frame.
         domain: "overlap" estimates the total of the units on more than one frame.
@@ -60,8 +71,15 @@ def compare(
         seed: The seed of that simulation.
         progress: Counts the simulated samples on standard error.
     """
-    given = {"weight": weight, "iterations": iterations, "margins": margins, "domain": domain}
-    given |= {"estimators": estimators, "simulate": simulate, "seed": seed}
+    given = {
+        "estimators": estimators,
+        "weight": weight,
+        "iterations": iterations,
+        "margins": margins,
+        "domain": domain,
+        "simulate": simulate,
+        "seed": seed,
+    }
     settings = load_settings({k: v for k, v in given.items() if v is not None}, "compare")
     options, names = read_options(settings), _names(settings)
     overlap_only = settings.choice("domain", DOMAINS, "all") == "overlap"
@@ -72,14 +90,14 @@ def compare(
 
     cells = read_population(population)
     cells = cells.overlap() if overlap_only else cells
-    candidates, unsupported = {}, []
+    candidates, skipped = {}, {}
     for name in names or ESTIMATORS:
         try:
             candidates[name] = ESTIMATORS[name](cells, options)
         except UnsupportedError as lack:
             if names:
-                raise InputError(f'estimator "{name}": {lack}') from None
-            unsupported.append(UnsupportedEstimator(estimator=name, reason=str(lack)))
+                raise InputError(f'estimator "{name}" {lack}') from None
+            skipped[name] = str(lack)
     runs = {}
     if simulate is not None:
         runs = simulation.simulate(cells, candidates, int(simulate), int(seed), progress)
@@ -91,8 +109,8 @@ def compare(
             _entry(name, candidate, best, cells.total, runs.get(name))
             for name, candidate in candidates.items()
         ),
-        unsupported=tuple(unsupported),
-        notes=(*cells.notes, *_notes(candidates, options)),
+        skipped=skipped,
+        warnings=(*cells.notes, *_unused_options(candidates, options)),
     )
 
 
@@ -129,10 +147,10 @@ def _entry(
     )
 
 
-def _notes(candidates: Mapping[str, Candidate], options: Options) -> list[str]:
-    notes = [f"{name}: {note}" for name, one in candidates.items() for note in one.notes]
-    if options.weight is not None and "hartley" not in candidates:
-        notes.append("the weight applies only to hartley, which is not in this comparison.")
+def _unused_options(candidates: Mapping[str, Candidate], options: Options) -> list[str]:
+    notes = []
+    if options.weight is not None and not candidates.keys() & WEIGHTED:
+        notes.append(f"the weight is not used: it applies only to {' and '.join(WEIGHTED)}.")
     if Options(options.weight) != options and "raking" not in candidates:
         notes.append(
             "iterations and margins apply only to raking, which is not in this comparison."

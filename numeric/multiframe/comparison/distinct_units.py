@@ -58,7 +58,7 @@ def _raked(population: Population, margins: Sequence[Margin], iterations: int | 
             population.values
         )
     except InputError as error:
-        raise UnsupportedError(str(error)) from None
+        raise UnsupportedError(f"has no variance here: {error}") from None
 
     def estimates(samples: Samples) -> Floats:
         counts = samples.distinct_counts

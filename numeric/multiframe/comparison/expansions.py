@@ -1,6 +1,5 @@
 """Sums of one expansion estimate from each frame's own sample, and their covariances."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -42,6 +41,10 @@ class SeparateSamples:
     @cached_property
     def inclusion(self) -> Floats:
         return np.array([frame.inclusion for frame in self.population.design.frames])
+
+    @cached_property
+    def weights(self) -> Floats:
+        return 1 / np.where(self.reached > 0, self.inclusion, np.inf)
 
     @cached_property
     def y(self) -> Expansion:
@@ -118,9 +121,8 @@ class SeparateSamples:
         return Candidate(self.variance(variable), partial(self.estimates, variable))
 
     def estimates(self, variable: Expansion, samples: Samples) -> Floats:
-        weights = 1 / np.where(self.reached > 0, self.inclusion, math.inf)
         intercept = variable.mean - variable.slope * self.population.values.mean
         return np.asarray(
-            np.einsum("fsc,fc->s", samples.totals, weights * variable.slope)
-            + np.einsum("fsc,fc->s", samples.counts, weights * intercept)
+            np.einsum("fsc,fc->s", samples.totals, self.weights * variable.slope)
+            + np.einsum("fsc,fc->s", samples.counts, self.weights * intercept)
         )

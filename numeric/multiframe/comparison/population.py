@@ -115,7 +115,9 @@ def _sample_sizes(frame: Section, table_format: TableFormat) -> dict[str, int]:
 
 def _occupied_rows(chunk: Chunk) -> Codes:
     count = chunk.numbers["count"]
-    for row in np.flatnonzero(~((count >= 0) & (count <= MAX_UNITS) & (count == np.floor(count)))):
+    for row in np.flatnonzero(~((count >= 0) & (count <= MAX_UNITS) & (count == np.floor(count))))[
+        :1
+    ].tolist():
         found = "nothing" if np.isnan(count[row]) else f"{count[row]:.15g}"
         raise InputError(
             f"{chunk.place(row, 'count')}: expected a whole number of units from 0 to "
@@ -128,7 +130,7 @@ def _occupied_rows(chunk: Chunk) -> Codes:
             ((count == 0) & (size > 0), "the cell has no units, so this must be 0 or blank."),
             (size > limit, f"the value is beyond {limit:g}. Use a larger unit of measure."),
         ):
-            for row in np.flatnonzero(wrong):
+            for row in np.flatnonzero(wrong)[:1].tolist():
                 raise InputError(f"{chunk.place(row, name)}: {cause}")
     return np.flatnonzero(count > 0)
 
@@ -167,7 +169,7 @@ def _check_sums(population: Population, chunk: Chunk, rows: Codes) -> list[str]:
     centred = kernels.centred_products(count, totals, totals, raw)
     noise = ROUNDING * np.abs(raw)
     place = population.design.place
-    for cell in np.flatnonzero((centred < -noise) | (count == 1) & (centred > noise)):
+    for cell in np.flatnonzero((centred < -noise) | (count == 1) & (centred > noise))[:1].tolist():
         rule = "one unit has exactly" if count[cell] == 1 else "no values can have less than"
         raise InputError(
             f"{chunk.place(rows[cell], 'sum_squares')}: {place(cell)} has {raw[cell]:,.15g}, but "
@@ -183,7 +185,9 @@ def _check_sums(population: Population, chunk: Chunk, rows: Codes) -> list[str]:
     unsampled = [
         frame.place(stratum)
         for frame in population.design.frames
-        for stratum in np.flatnonzero((frame.sample_sizes == 0) & (frame.population_sizes > 0))
+        for stratum in np.flatnonzero(
+            (frame.sample_sizes == 0) & (frame.population_sizes > 0)
+        ).tolist()
     ]
     if unsampled:
         notes.append(

@@ -8,7 +8,7 @@ from multiframe import kernels
 from multiframe.comparison.candidate import Candidate, Options, Samples
 from multiframe.comparison.expansions import SeparateSamples
 from multiframe.comparison.population import Population
-from multiframe.comparison.weighted_overlap import TwoFrames
+from multiframe.comparison.two_frames import TwoFrames
 from multiframe.distinct.cells import Floats
 from multiframe.distinct.margins import Margin
 
@@ -17,7 +17,9 @@ def hartley_domains(population: Population, options: Options) -> Candidate:
     frames = TwoFrames(population)
     in_overlap = frames.overlap.astype(np.intp)
     margins = frames.margins([2 * frame.strata + in_overlap for frame in population.design.frames])
-    weight = frames.best_weight(frames.residual(frames.y, margins))
+    weight = options.weight
+    if weight is None:
+        weight = frames.best_weight(frames.residual(frames.y, margins))
     candidate = _post_stratified(frames, margins, frames.shares(0.5 if weight is None else weight))
     return replace(candidate, overlap_weights=frames.by_frame(weight))
 

@@ -38,12 +38,6 @@ class DesignVariance:
 
 
 @dataclass(frozen=True, kw_only=True)
-class UnsupportedEstimator:
-    estimator: str
-    reason: str
-
-
-@dataclass(frozen=True, kw_only=True)
 class Comparison:
     """`comparison["ht"]` is one estimator's entry in `variances`."""
 
@@ -51,8 +45,9 @@ class Comparison:
     total: float
     """The true total of the domain, which every estimator aims at."""
     variances: tuple[DesignVariance, ...]
-    unsupported: tuple[UnsupportedEstimator, ...]
-    notes: tuple[str, ...]
+    skipped: Mapping[str, str]
+    """The estimators that this population does not support, each with the reason."""
+    warnings: tuple[str, ...]
 
     def __getitem__(self, estimator: str) -> DesignVariance:
         entries = {entry.estimator: entry for entry in self.variances}
@@ -65,7 +60,7 @@ class Comparison:
     def __str__(self) -> str:
         units = "all units" if self.domain == "all" else "the units on more than one frame"
         lines = [f"Total of {units}: {number_text(self.total)}", "", text_table(*self._table())]
-        legend = [f"{item.estimator}: {item.reason}" for item in self.unsupported]
+        legend = [f"{name} {reason}" for name, reason in self.skipped.items()]
         if any(entry.linearized for entry in self.variances):
             legend.insert(0, "* linearized: the variance holds to first order, for large samples")
         return "\n".join([*lines, "", *legend] if legend else lines)

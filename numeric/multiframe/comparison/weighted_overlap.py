@@ -1,7 +1,6 @@
-"""The Hartley family: two frames' samples both estimate the overlap, and weights mix them."""
+"""Estimators that give each frame's sample a share of every unit that it can reach."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,66 +8,33 @@ from multiframe import kernels
 from multiframe.comparison.candidate import Candidate, Options, UnsupportedError
 from multiframe.comparison.expansions import Expansion, SeparateSamples
 from multiframe.comparison.population import Population
-from multiframe.distinct.cells import Floats
+from multiframe.comparison.two_frames import TwoFrames
+from multiframe.distinct.cells import Codes, Floats, renumbered
 from multiframe.distinct.solver import solve
-
-NEGLIGIBLE = 1e-26
-"""A variance this far below the size of its terms is rounding about zero."""
-FIRST, SECOND = np.eye(2)[..., np.newaxis]
-
-
-@dataclass(frozen=True)
-class TwoFrames(SeparateSamples):
-    """The overlap is the cells that both samples reach."""
-
-    def __post_init__(self) -> None:
-        if (frames := len(self.population.design.frames)) != 2:
-            raise UnsupportedError(f"needs two frames, and the population has {frames}.")
-
-    @cached_property
-    def overlap(self) -> Floats:
-        return np.asarray(self.reached.prod(axis=0))
-
-    def shares(self, weight: float | Floats) -> Floats:
-        """Each frame's share of each cell, for this weight on the first frame in the overlap."""
-        return np.where(self.overlap > 0, FIRST * weight + SECOND * (1 - weight), self.reached)
-
-    def difference(self, variable: Expansion) -> Expansion:
-        """The first frame's estimate for the overlap less the second's."""
-        return variable.times(self.overlap * (FIRST - SECOND))
-
-    def varies(self, variable: Expansion) -> bool:
-        return bool(self.variance(variable) > NEGLIGIBLE * self.size(variable).sum())
-
-    def best_weight(self, variable: Expansion) -> float | None:
-        """None where the two estimates of the overlap never differ, so that any weight will do."""
-        if not self.varies(self.difference(variable)):
-            return None
-        only_a, only_b = (variable.times(f * (1 - self.overlap)) for f in (FIRST, SECOND))
-        overlap_a, overlap_b = (variable.times(f * self.overlap) for f in (FIRST, SECOND))
-        return float(
-            kernels.hartley_optimal_weight(
-                variance_overlap_a=self.variance(overlap_a),
-                covariance_a=self.covariance(only_a, overlap_a),
-                variance_overlap_b=self.variance(overlap_b),
-                covariance_b=self.covariance(only_b, overlap_b),
-            )
-        )
-
-    def by_frame(self, weight: float | None) -> dict[str, float] | None:
-        first, second = (frame.name for frame in self.population.design.frames)
-        return None if weight is None else {first: weight, second: 1 - weight}
 
 
 def area(population: Population, options: Options) -> Candidate:
-    return hartley(population, replace(options, weight=1.0))
+    if len(population.design.frames) == 2:
+        return hartley(population, Options(weight=1.0))
+    frames = SeparateSamples(population)
+    return frames.candidate(frames.y.times(_first(frames.reached)))
 
 
 def screening(population: Population, options: Options) -> Candidate:
-    return hartley(population, replace(options, weight=0.0))
+    if len(population.design.frames) == 2:
+        return hartley(population, Options(weight=0.0))
+    frames = SeparateSamples(population)
+    return frames.candidate(frames.y.times(_last(frames.reached)))
 
 
 def hartley(population: Population, options: Options) -> Candidate:
+    """With more than two frames, each set of frames that holds some units has its own weights."""
+    if len(population.design.frames) > 2:
+        if options.weight is not None:
+            raise UnsupportedError("takes a fixed weight only with two frames.")
+        several = SeparateSamples(population)
+        sets = 2 ** np.arange(len(several.reached)) @ several.reached.astype(np.intp)
+        return several.candidate(_best_by_part(several, renumbered(sets)))
     frames = TwoFrames(population)
     weight = frames.best_weight(frames.y) if options.weight is None else options.weight
     candidate = frames.candidate(frames.y.times(frames.shares(weight or 0.0)))
@@ -76,22 +42,56 @@ def hartley(population: Population, options: Options) -> Candidate:
 
 
 def hartley_strata(population: Population, options: Options) -> Candidate:
-    """One weight for each stratum of the second frame, where the variance's gradient is zero."""
     frames = TwoFrames(population)
-    strata = frames.strata[1]
-    screened, difference = frames.y.times(frames.shares(0.0)), frames.difference(frames.y)
-    scale = strata.totals(frames.size(difference))
-    inverse_scale = np.divide(1.0, scale, out=np.zeros_like(scale), where=scale > 0)
+    return frames.candidate(_best_by_part(frames, population.design.frames[1].strata + 1))
 
-    def by_cell(weights: Floats) -> Floats:
-        return np.asarray(np.append(weights, 0.0)[strata.groups])
+
+def kalton_anderson(population: Population, options: Options) -> Candidate:
+    frames = SeparateSamples(population)
+    weight = kernels.kalton_anderson_weight(frames.inclusion.sum(axis=0))
+    return frames.candidate(frames.y.times(weight * frames.inclusion))
+
+
+def multiplicity(population: Population, options: Options) -> Candidate:
+    frames = SeparateSamples(population)
+    shares = kernels.multiplicity_weight(1.0, frames.reached.sum(axis=0))
+    return frames.candidate(frames.y.times(shares))
+
+
+def _first(reached: Floats) -> Floats:
+    """1 for the first frame that reaches each cell."""
+    return np.asarray(reached * (np.cumsum(reached, axis=0) == 1))
+
+
+def _last(reached: Floats) -> Floats:
+    return _first(reached[::-1])[::-1]
+
+
+def _best_by_part(frames: SeparateSamples, parts: Codes) -> Expansion:
+    """The shares with the least variance, if the cells of one part must all have the same.
+
+    The variance is least where the estimate is uncorrelated with every move of a part's share
+    from its last frame to another. There may be very many parts, so no matrix is formed.
+    """
+    last = _last(frames.reached)
+    screened, free = frames.y.times(last), (frames.reached - last)[:-1]
+    own = np.eye(len(last))[:-1, :, np.newaxis]
+    moves = [frames.y.times(cells * (one - last)) for one, cells in zip(own, free, strict=True)]
+
+    def by_part(rows: list[Floats]) -> Floats:
+        return np.concatenate([np.bincount(parts, row) for row in rows])
+
+    def moved(weights: Floats) -> Expansion:
+        rows = zip(moves, weights.reshape(len(moves), -1), strict=True)
+        return sum((move.times(row[parts]) for move, row in rows), screened.times(0.0))
 
     def gradient(variable: Expansion) -> Floats:
-        return inverse_scale * strata.totals(frames.cell_covariances(difference, variable))
+        return by_part([frames.cell_covariances(move, variable) for move in moves]) / divisor
 
-    right = -gradient(screened)
-    terms = np.sqrt(inverse_scale * frames.size(screened).sum() / max(1, len(scale)))
-    weights = solve(lambda w: gradient(difference.times(by_cell(w))), right, scale, terms)
+    scale = by_part([frames.size(move) for move in moves])
+    divisor = np.where(scale > 0, scale, np.inf)
+    terms = np.sqrt(frames.size(screened).sum() / len(scale) / divisor)
+    weights = solve(lambda w: gradient(moved(w)), -gradient(screened), scale, terms)
     if weights is None:
-        raise UnsupportedError("its system for the optimal weights is too close to singular.")
-    return frames.candidate(frames.y.times(frames.shares(by_cell(weights))))
+        raise UnsupportedError("has optimal weights that are too close to singular to be found.")
+    return screened + moved(weights)

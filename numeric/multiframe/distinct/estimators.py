@@ -138,12 +138,14 @@ def _check_counts(design: CellDesign, count: Floats) -> None:
 def _check_margin(margin: Margin, auxiliary: Floats) -> None:
     sampled = margin.totals(auxiliary)
     known = margin.known
-    for group in np.flatnonzero(~np.isfinite(known) | (known < 0) | (known == 0) & (sampled > 0)):
+    for group in np.flatnonzero(~np.isfinite(known) | (known < 0) | (known == 0) & (sampled > 0))[
+        :1
+    ].tolist():
         raise InputError(
             f"{margin.place(group)}: the known total is {known[group]:,.10g}, but the sample alone "
             f"holds {sampled[group]:,.10g}. Correct the known total."
         )
-    for group in np.flatnonzero((known > 0) & (sampled == 0)):
+    for group in np.flatnonzero((known > 0) & (sampled == 0))[:1].tolist():
         raise InputError(
             f"{margin.place(group)} is an empty margin: its known total is {known[group]:,.10g}, "
             "but the sample holds none of it. Merge it with another, or use another estimator."
@@ -158,7 +160,7 @@ def _notes(design: CellDesign, count: Floats) -> tuple[str, ...]:
             (frame.sample_sizes == 1)
             & (frame.population_sizes > 1)
             & (_sole_counts(design, frame, count) > 0)
-        )
+        ).tolist()
     ]
     if not lone:
         return ()
