@@ -111,8 +111,8 @@ def hartley_variance(
         apart = moments[variance(only)] + moments[variance(overlap)]
         moments[covariance(only, overlap)] = (ht_variance(own) - apart) / 2
     names = load_method("hartley").names
-    formula = names["hartley_minimum" if weight is None else "hartley_variance"]
-    return formula.xreplace(moments if weight is None else {**moments, hartley.p: weight})
+    formula = names["hartley_minimum"] if weight is None else names["hartley_variance"](weight)
+    return formula.xreplace(moments)
 
 
 def hartley_cells_variance(cells: Sequence[Cell]) -> sympy.Rational:

@@ -26,11 +26,14 @@ AGREEMENT = Fraction(1, 10**9)
 _HT = ("centred_products", "inclusion_probability", "exclusion_probability", "margin_variance")
 _RATIO = (*_HT, "raking_linearization", "residual_squares")
 _SEPARATE = ("centred_products", "post_stratum_factor", "cell_covariance")
-KERNELS = {
+_USERS = {"weight": comparing.WEIGHTED, "iterations": ("raking",), "margins": ("raking",)}
+_KERNELS = {
     "ht": _HT,
     "separate-ratio": _RATIO,
     "combined-ratio": _RATIO,
     "hartley-cells": (*_SEPARATE, "hartley_cell_weight"),
+    "kalton-anderson": (*_SEPARATE, "kalton_anderson_weight"),
+    "multiplicity": (*_SEPARATE, "multiplicity_weight"),
 }
 
 
@@ -47,9 +50,9 @@ def population_figure(settings: Section) -> Computed:
     late = settings.choice("restrict", ("before", "after"), "before") == "after"
     if late and not (overlap and name == "raking"):
         raise settings.error("restrict", '"after" needs estimator = "raking", domain = "overlap".')
-    for key, user in (("weight", "hartley"), ("iterations", "raking"), ("margins", "raking")):
-        if key in settings and name != user:
-            raise settings.error(key, f'this applies only to estimator = "{user}". Remove it.')
+    for key, users in _USERS.items():
+        if key in settings and name not in users:
+            raise settings.error(key, f"this applies only to {' and '.join(users)}. Remove it.")
     whole = read_population(settings.path("file"))
     population = whole.overlap() if overlap else whole
     try:
@@ -62,7 +65,7 @@ def population_figure(settings: Section) -> Computed:
 
     described = ", ".join(f"{key} = {settings.raw(key)}" for key in settings if key != "estimator")
     formula = f"design variance of {name} ({described})"
-    kernels = _kernels(name, options)
+    kernels = _kernels(name, options, len(whole.design.frames))
     # Sums of squares that are not centred carry their own rounding, however small the variance.
     noise = Fraction(float(np.sum(whole.sum_squares / whole.design.inclusion))) / 10**13
     error = AGREEMENT * value + noise
@@ -74,12 +77,12 @@ def population_figure(settings: Section) -> Computed:
     return Computed(truth, truth, formula, kernels)
 
 
-def _kernels(name: str, options: Options) -> tuple[str, ...]:
+def _kernels(name: str, options: Options, frames: int) -> tuple[str, ...]:
     if name == "raking":
         return _HT if options.iterations == 0 else (*_RATIO, "raking_step")
-    if name in ("hartley", "hartley-domains") and options.weight is None:
+    if name in comparing.WEIGHTED and options.weight is None and frames == 2:
         return (*_SEPARATE, "hartley_optimal_weight")
-    return KERNELS.get(name, _SEPARATE)
+    return _KERNELS.get(name, _SEPARATE)
 
 
 def _restricted_after(whole: Population, overlap: Population, options: Options) -> float:
@@ -109,7 +112,7 @@ def _exact(name: str, population: Population, options: Options, late: bool) -> F
             if late:
                 raked = [cell.times(inside) for cell, inside in zip(raked, kept, strict=True)]
             value = exact.ht_variance(raked)
-        case "area" | "screening" | "hartley" | "hartley-domains":
+        case "area" | "screening" | "hartley" | "hartley-domains" if len(whole[0].strata) == 2:
             weight = {"area": 1.0, "screening": 0.0}.get(name, options.weight)
             fixed = None if weight is None else _decimal(weight)
             value = exact.hartley_variance(cells, fixed, name == "hartley-domains")

@@ -46,7 +46,14 @@ class Tiny:
                 for key, m in self.members.items()
             }
             ways = math.prod(math.comb(len(self.members[k]), n) for k, n in self.sizes.items())
-            if all(any(place) for place in self.places) and 30 <= ways <= 1500:
+            alone = Counter(p for p in self.places if p.count(None) == frames - 1)
+            # Two of the seeds have a pair of units that no sample holds together.
+            apart = any(
+                units > 1 and self.sizes.get(key) == 1
+                for place, units in alone.items()
+                for key in enumerate(place)
+            )
+            if all(map(any, self.places)) and 30 <= ways <= 1500 and apart == (seed < 2):
                 break
         self.frames = frames
         self.y = [chance.randint(-5, 20) for _ in self.places]
@@ -113,7 +120,7 @@ def test_the_variance_formula_is_exact(case):
 def test_the_margin_form_is_exact(case):
     population = tiny(*case)
     (kernel,) = (k for k in load_method("bankier").kernels if k.name == "margin_variance")
-    run = Literal(kernel, "mpmath")
+    run = Literal(kernel, "numpy")
     everyone, frames = range(len(population.y)), range(population.frames)
     sums = [population.sums(everyone, power) for power in range(3)]
     variance = 0
