@@ -6,7 +6,6 @@ import subprocess
 import sys
 from collections import Counter
 from dataclasses import dataclass
-from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
 
@@ -18,6 +17,7 @@ from multiframe_symbolic.codegen.program import lower
 from multiframe_symbolic.codegen.reference import reference_page
 from multiframe_symbolic.method import DerivationError
 from multiframe_symbolic.methods import all_methods
+from multiframe_symbolic.report.pages import pages
 
 KERNELS = "numeric/multiframe/kernels"
 OWNED = (f"{KERNELS}/*.py", "docs/derivations/*.md")
@@ -64,11 +64,7 @@ def generated_files() -> dict[str, str]:
         modules[f"_{stem}"] = python.function_names(programs)
     files[f"{KERNELS}/__init__.py"] = python.package(modules)
     files["docs/kernel-reference.md"] = reference_page(methods)
-    if find_spec("multiframe_symbolic.report.pages"):
-        from multiframe_symbolic.report.pages import pages
-
-        files |= pages()
-    return dict(sorted(files.items()))
+    return dict(sorted((files | pages()).items()))
 
 
 def _files_of(root: Path) -> dict[str, str]:

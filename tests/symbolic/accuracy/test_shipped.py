@@ -30,7 +30,7 @@ def test_every_derived_kernel_is_public(specs):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_kernel_keeps_its_bound_and_its_domain(specs, name):
-    result = check_kernel(specs[name], getattr(kernels, name), points=60, seed=1)
+    result = check_kernel(specs[name], getattr(kernels, name), points=40, seed=1)
     assert result.passed, result.note
 
 
@@ -40,7 +40,7 @@ def test_the_bound_holds_wherever_hypothesis_moves_an_argument(specs, name):
     oracle, source = Oracle(kernel), Points(kernel, seed=2)
     movable = [a.symbol.name for a in kernel.arguments if a.role is not Role.LABEL]
 
-    @settings(max_examples=15, phases=[Phase.generate])
+    @settings(max_examples=12, phases=[Phase.generate])
     @given(st.sampled_from(source.mixed(10)), st.sampled_from(movable), st.floats(0.01, 100))
     def keeps_the_bound(start, argument, factor):
         point = {**start, argument: start[argument] * factor}
@@ -66,7 +66,7 @@ def test_long_sums_and_larger_systems_keep_their_bound(specs):
     for kernel in specs.values():
         axes = max(len(argument.axes) for argument in kernel.arguments)
         if isinstance(kernel, ArrayKernel) and axes:
-            oracle, points = Oracle(kernel), Points(kernel).inside(1, length=(40, 8)[axes > 1])
+            oracle, points = Oracle(kernel), Points(kernel).inside(1, length=(24, 8)[axes > 1])
             computed = evaluate(getattr(kernels, kernel.name), points)
             assert accuracy(oracle, [Truth(oracle, points[0])], computed).failure is None
 

@@ -92,6 +92,15 @@ def test_names_and_text_stay_names_and_text(language, tmp_path):
         succeeds(run(tmp_path, "g++", *STRICT, "-fsyntax-only", "-x", "c++", "multiframe.h"))
 
 
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_a_users_estimator_is_exported(language, cli, root, tmp_path):
+    estimator = root / "docs/examples/overlap-ratio.toml"
+    outcome = cli("export", "--language", language, "--output", tmp_path, "--derived", estimator)
+    assert outcome.code == 0
+    assert "srs_total" not in (tmp_path / SOURCES[language]).read_text()
+    succeeds(self_test(language, tmp_path))
+
+
 def test_cpp_calls_the_c_library_which_allocates_nothing_and_keeps_no_state(specimens, tmp_path):
     export_kernels(list(specimens.values()), "c", tmp_path)
     (tmp_path / "main.cpp").write_text(
