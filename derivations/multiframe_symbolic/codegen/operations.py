@@ -29,18 +29,23 @@ class Node:
     text: str = ""
     """On an operation, the name that its author gave it."""
 
+    def __post_init__(self) -> None:
+        # Parts are shared, so hashing afresh would take time exponential in the depth.
+        self.__dict__["_hash"] = hash((self.operator, self.operands, self.text))
+
+    def __hash__(self) -> int:
+        return int(self.__dict__["_hash"])
+
     def walk(self) -> Iterator["Node"]:
         """Every distinct node, operands first."""
-        seen: set[Node] = set()
-
-        def visit(node: Node) -> Iterator[Node]:
-            if node not in seen:
-                seen.add(node)
-                for operand in node.operands:
-                    yield from visit(operand)
-                yield node
-
-        return visit(self)
+        seen, stack = {self}, [(self, iter(self.operands))]
+        while stack:
+            operand = next(stack[-1][1], None)
+            if operand is None:
+                yield stack.pop()[0]
+            elif operand not in seen:
+                seen.add(operand)
+                stack.append((operand, iter(operand.operands)))
 
     def names(self) -> list[str]:
         return [node.text for node in self.walk() if node.operator == "name"]

@@ -168,15 +168,18 @@ def _as_one_formula(steps: list[Statement], checks: list[Node]) -> tuple[Node, l
     return values[steps[-1].target], [filled(check) for check in checks]
 
 
-def _carries_nan(node: Node) -> set[str]:
+def _carries_nan(root: Node) -> set[str]:
     """The names whose NaN is sure to reach this node, so that they need no check of their own."""
-    if node.operator == "name":
-        return {node.text}
-    if node.operator == "where":
-        return _carries_nan(node.operands[1]) & _carries_nan(node.operands[2])
-    if node.operator in ("pow", "hypot"):
-        return set()
-    return set().union(*map(_carries_nan, node.operands))
+    carried: dict[Node, set[str]] = {}
+    for node in root.walk():
+        parts = [carried[operand] for operand in node.operands]
+        if node.operator == "name":
+            carried[node] = {node.text}
+        elif node.operator == "where":
+            carried[node] = parts[1] & parts[2]
+        else:
+            carried[node] = set() if node.operator in ("pow", "hypot") else set().union(*parts)
+    return carried[root]
 
 
 def _flatten(body: Iterable[Statement | Loop]) -> Iterator[Statement]:

@@ -75,6 +75,13 @@ def test_a_declared_sign_joins_the_domain():
     assert np.isnan(compile_kernel(kernel(size + 1, (size,)))([-1, 0, 1])).tolist() == [1, 1, 0]
 
 
+def test_steps_that_share_results_do_not_multiply_the_work():
+    values = [x, y, *sympy.symbols("v:80")]
+    steps = tuple(Assign(c, a + b) for a, b, c in zip(values, values[1:], values[2:], strict=False))
+    fibonacci = ArrayKernel("f", "", "", (Argument(x, ""), Argument(y, "")), steps)
+    assert compile_kernel(fibonacci)(0, 1) == pytest.approx(float(sympy.fibonacci(81)))
+
+
 def test_faults_of_a_specification_are_named():
     with pytest.raises(DerivationError, match="'z' is no argument"):
         lower(kernel(x + z, (x,)))

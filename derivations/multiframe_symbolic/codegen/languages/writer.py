@@ -74,6 +74,7 @@ class Writer:
         self._dialect, self._names, self._leaf = dialect, names, leaf
         self._room = WIDTH - indent
         self._held: dict[Node, str] = {}
+        self._spelled: dict[Node, tuple[str, int]] = {}
 
     def share(self, *roots: Node) -> None:
         nodes = list(Node("all", roots).walk())
@@ -115,9 +116,15 @@ class Writer:
         word = self._names.fresh(node.text) if node.text else self._names.temporary()
         self.lines.append(self._dialect.assignment(word, self._spell(node)[0], node))
         self._held[node] = word
+        self._spelled.clear()
 
     def _spell(self, node: Node) -> tuple[str, int]:
         """The text, and how tightly it binds."""
+        if node not in self._spelled:
+            self._spelled[node] = self._spell_afresh(node)
+        return self._spelled[node]
+
+    def _spell_afresh(self, node: Node) -> tuple[str, int]:
         if node in self._held:
             return self._held[node], ATOM
         if node.operator == "name":
