@@ -102,6 +102,9 @@ class _Text(_Written, StrPrinter):
     def _print_Dummy(self, symbol: sympy.Dummy) -> str:
         return str(symbol.name)
 
+    def _print_KroneckerDelta(self, delta: Any) -> str:
+        return f"delta({self.stringify(delta.args, ', ')})"
+
     def _print_Abs(self, value: sympy.Abs) -> str:
         return f"abs({self._print(value.args[0])})"
 

@@ -29,6 +29,8 @@ class Indices:
     def gather(self, symbol: Symbol, bound: Collection[str]) -> None:
         if any(_letter(atom) in bound for atom in symbol.label):
             raise symbol.token.refuse("a summed index is read in a subscript only. Lower it.")
+        if any(atom.kind == "word" and {*atom.text} <= {*bound} for atom in symbol.subscript):
+            raise symbol.token.refuse("this word is made of summed indices. Write them as letters.")
         slots = _slots(symbol.subscript)
         pattern = tuple(None if _letter(slot[0]) in bound else slot for slot in slots)
         if None in pattern:
