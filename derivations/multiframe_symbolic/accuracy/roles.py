@@ -20,18 +20,11 @@ class Draw:
 
     def arguments(self, arguments: Sequence[Argument]) -> dict[str, Any]:
         drawn: dict[Argument, Any] = {}
-        directions = self._directions(sorted({name for a in arguments for name in a.between}))
         for argument in sorted(arguments, key=lambda item: item.role is Role.COVARIANCE):
             position = arguments.index(argument)
             nearest = [*reversed(arguments[:position]), *arguments[position + 1 :]]
             earlier = [(other.role, drawn[other]) for other in nearest if other in drawn]
-            pair = [drawn[other] for other in drawn if other.symbol.name in argument.between]
-            if len(pair) == 2:
-                first, second = (directions[name] for name in argument.between)
-                cosine = (first * second).sum(axis=1)
-                drawn[argument] = cosine * np.sqrt(pair[0]) * np.sqrt(pair[1])
-            else:
-                drawn[argument] = self._values(argument, earlier)
+            drawn[argument] = self._values(argument, earlier)
         return {argument.symbol.name: drawn[argument] for argument in arguments}
 
     def _values(self, argument: Argument, earlier: list[tuple[Role, Any]]) -> Any:
@@ -71,15 +64,6 @@ class Draw:
                 return np.floor(uniform**2 * self._length)
         normal = self._random.standard_normal(shape)
         return np.sqrt(scale) * (_stretch(self._centre, shape) + self._mix(1 + normal, normal))
-
-    def _directions(self, names: Sequence[str]) -> dict[str, Any]:
-        """Unit vectors. Their cosines are correlations that can all hold together."""
-        if not names:
-            return {}
-        shape = (self._size, len(names) + 1)
-        common = self._mix(np.full(self._size, 0.5), self._decades(0, 6, (self._size,)))[:, None]
-        rows = {name: self._random.standard_normal(shape) + common for name in names}
-        return {name: row / np.linalg.norm(row, axis=1)[:, None] for name, row in rows.items()}
 
     def _covariance_matrices(self) -> Any:
         """Symmetric positive definite; if hard, badly scaled and with condition up to 1e12."""

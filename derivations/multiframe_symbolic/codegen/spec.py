@@ -62,8 +62,6 @@ class Argument:
     A square matrix may name one axis twice. A vector then runs along its rows, and `SumOver`
     adds up each row.
     """
-    between: tuple[str, ...] = ()
-    """For a covariance, the names of its two variances, if they are not the nearest before it."""
 
 
 @dataclass(frozen=True)
