@@ -5,6 +5,7 @@ import json
 import subprocess
 import sys
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -20,8 +21,7 @@ from multiframe_symbolic.methods import all_methods
 from multiframe_symbolic.report.pages import pages
 
 KERNELS = "numeric/multiframe/kernels"
-OWNED = (f"{KERNELS}/*.py", "docs/derivations/*.md")
-"""Where every file is a generated one, so that any other is left over."""
+KERNEL_MASK, PAGE_MASK = f"{KERNELS}/*.py", "docs/derivations/*.md"
 
 
 @dataclass(frozen=True)
@@ -38,20 +38,38 @@ class GenerateResult:
 def generate(*, check: bool = False, folder: str | PathLike[str] = ".") -> GenerateResult:
     """Bring the checkout that holds `folder` up to date, or with `check` only compare it."""
     root = _checkout(Path(folder))
-    files = generated_files() if root == Path(__file__).resolve().parents[3] else _files_of(root)
-    stale = [name for name, text in files.items() if not _holds(root / name, text)]
-    found = [path.relative_to(root).as_posix() for mask in OWNED for path in root.glob(mask)]
-    extra = sorted(set(found) - set(files))
+    running = root == Path(__file__).resolve().parents[3]
+    kernels = kernel_files() if running else _afresh(root, kernel_files)
+    first = _update(root, kernels, KERNEL_MASK, check)
+    changed = bool(first.stale or first.extra)
+    # The pages quote what the kernels compute, so they wait for kernels that are up to date.
+    if changed and check:
+        return first
+    manual = page_files() if running and not changed else _afresh(root, page_files)
+    second = _update(root, manual, PAGE_MASK, check)
+    return GenerateResult(
+        first.files + second.files, first.stale + second.stale, first.extra + second.extra
+    )
+
+
+def _update(root: Path, files: dict[str, str], mask: str, check: bool) -> GenerateResult:
+    """Every file that `mask` matches is a generated one, so any not in `files` is left over."""
+    stale = sorted(name for name, text in files.items() if not _holds(root / name, text))
+    extra = sorted({path.relative_to(root).as_posix() for path in root.glob(mask)} - set(files))
     if not check:
         for name in stale:
             (root / name).parent.mkdir(parents=True, exist_ok=True)
             write_text(root / name, files[name])
         for name in extra:
             (root / name).unlink()
-    return GenerateResult(tuple(files), tuple(stale), tuple(extra))
+    return GenerateResult(tuple(sorted(files)), tuple(stale), tuple(extra))
 
 
-def generated_files() -> dict[str, str]:
+def page_files() -> dict[str, str]:
+    return {"docs/kernel-reference.md": reference_page(all_methods()), **pages()}
+
+
+def kernel_files() -> dict[str, str]:
     methods = [method for method in all_methods() if method.kernels]
     counts = Counter(kernel.name for method in methods for kernel in method.kernels)
     if twice := [name for name, count in counts.items() if count > 1]:
@@ -63,15 +81,14 @@ def generated_files() -> dict[str, str]:
         files[f"{KERNELS}/_{stem}.py"] = python.module(programs, f"the method `{method.name}`")
         modules[f"_{stem}"] = python.function_names(programs)
     files[f"{KERNELS}/__init__.py"] = python.package(modules)
-    files["docs/kernel-reference.md"] = reference_page(methods)
-    return dict(sorted((files | pages()).items()))
+    return files
 
 
-def _files_of(root: Path) -> dict[str, str]:
-    """What another checkout's own derivations give, since they may differ from the running ones."""
+def _afresh(root: Path, function: Callable[[], dict[str, str]]) -> dict[str, str]:
+    """`function` in a new process on the checkout's own code, which may differ from this one's."""
     script = (
-        f"import json, sys; sys.path[:0] = sys.argv[1:]; from {__name__} import generated_files; "
-        "json.dump(generated_files(), sys.stdout)"
+        f"import json, sys; sys.path[:0] = sys.argv[1:]; from {__name__} import {function.__name__}"
+        f"; json.dump({function.__name__}(), sys.stdout)"
     )
     command = [sys.executable, "-P", "-c", script, root / "derivations", root / "numeric"]
     child = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)

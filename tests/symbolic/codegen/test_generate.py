@@ -32,7 +32,7 @@ def test_check_finds_edited_missing_and_extra_files_and_generate_mends_them(
     (checkout / "docs/kernel-reference.md").unlink()
     outcome = cli("generate", "--check", "--json")
     assert outcome.code == 1
-    assert {f"{KERNELS}/_hartley.py", "docs/kernel-reference.md"} <= set(outcome.json["stale"])
+    assert f"{KERNELS}/_hartley.py" in outcome.json["stale"]
     assert f"{KERNELS}/_bankier.py" in outcome.json["extra"]
     assert "1.0 +" in edited.read_text()
 
@@ -41,7 +41,10 @@ def test_check_finds_edited_missing_and_extra_files_and_generate_mends_them(
     assert edited.read_bytes() == (root / KERNELS / "_hartley.py").read_bytes()
     assert not (checkout / KERNELS / "_bankier.py").exists()
     monkeypatch.setenv("PYTHONHASHSEED", "2")
-    assert cli("generate", "--check").code == 0
+    page = checkout / "docs/kernel-reference.md"
+    page.write_text(page.read_text() + "An edit.")
+    outcome = cli("generate", "--check", "--json")
+    assert (outcome.code, outcome.json["stale"]) == (1, ["docs/kernel-reference.md"])
 
 
 def test_outside_a_checkout_it_points_to_export(cli, tmp_path, monkeypatch):
