@@ -103,14 +103,12 @@ def method() -> Method:
         SOURCE,
         "One set of weights for every variable, which reproduces both frames' known sizes.",
         results,
-        _kernels(root, b**2 - 4 * a * c, slope_a, weight),
+        _kernels(root, slope_a, weight),
         names,
     )
 
 
-def _kernels(
-    root: sympy.Expr, discriminant: sympy.Expr, slope: sympy.Expr, weight: sympy.Expr
-) -> tuple[Kernel, ...]:
+def _kernels(root: sympy.Expr, slope: sympy.Expr, weight: sympy.Expr) -> tuple[Kernel, ...]:
     described = {
         N_A: ("size_a", "The units on frame A.", Role.POPULATION_SIZE),
         N_B: ("size_b", "The units on frame B.", Role.POPULATION_SIZE),
@@ -162,7 +160,7 @@ def _kernels(
             root,
             2 * (g * a + (1 - g) * b) / (linear + sqrt(square)),
             *sizes,
-            discriminant.xreplace(names) >= 0,
+            square >= 0,
         ),
         kernel(
             "pml_overlap_slope",

@@ -189,7 +189,7 @@ def _cells(survey: Survey, frames: tuple[FrameStrata, ...], auxiliary: str | Non
         labels = chunk.labels[frame.name]
         codes = encode(labels, {label: h for h, label in enumerate(frame.labels)}, grow=False)
         strata[:, f] = codes if survey.frames[f].stratum else np.where(labels.codes < 0, OFF, 0)
-        cause = f"this stratum is unknown (known: {listing(frame.labels)})."
+        cause = f"this stratum is unknown (known: {listing(frame.labels)}). Correct the row."
         rows.refuse(strata[:, f] < OFF, frame.name, cause)
     off = (strata == OFF).all(axis=1)
     refuse(chunk, off & (count > 0), "count", "these units are on no frame. Remove the row.")

@@ -78,10 +78,8 @@ def read_moments(
     labels = ["frame", *(f"stratum_{frame.name}" for frame in survey.frames)]
     labels += [f"by_{request.by}"] if request.by else []
     as_text = any(frame.format.labels == "text" for frame in survey.frames)
-    # Programs write these tables, so a point is a decimal point.
-    format = TableFormat(
-        decimal=".", missing=survey.format.missing, labels="text" if as_text else "number"
-    )
+    # The survey's decimal mark is that of its samples, and saved moments have a point.
+    format = TableFormat(missing=survey.format.missing, labels="text" if as_text else "number")
     for source in sources:
         table = open_table(source, name="the moments", format=format, expect=["format", *labels])
         for chunk in table.chunks(numbers=["format"]):

@@ -98,10 +98,9 @@ def pml_overlap_size(
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: size_a > 0, size_b > 0, overlap_a > 0, overlap_b > 0, size_weight >= 0, size_weight
-        <= 1, -4 * (overlap_a * size_weight - overlap_b * size_weight + overlap_b) * (size_a *
-        size_weight - size_b * size_weight + size_b)/(size_a * size_b) + (overlap_a * size_a *
-        size_weight - overlap_b * size_b * size_weight + overlap_b * size_b + size_a *
-        size_b)^2/(size_a^2 * size_b^2) >= 0.
+        <= 1, (size_weight * (-overlap_a + size_b)/size_b + (1 - size_weight) * (-overlap_b +
+        size_a)/size_a)^2 + 4 * size_weight * (1 - size_weight) * (overlap_a - overlap_b) *
+        (size_a - size_b)/(size_a * size_b) >= 0.
     Source: Skinner and Rao (1996).
     """
     return elementwise(_pml_overlap_size, size_a, size_b, overlap_a, overlap_b, size_weight)
@@ -115,24 +114,19 @@ def _pml_overlap_size(
     size_weight: Block,
 ) -> Block:
     t1 = 1.0 - size_weight
-    t2 = overlap_a * size_weight
     spare = size_weight * (size_b - overlap_a) / size_b + t1 * (size_a - overlap_b) / size_a
-    t3 = size_a * size_b
-    t4 = overlap_b * size_b
-    t5 = spare**2 + 4.0 * size_weight * t1 * (overlap_a - overlap_b) * (size_a - size_b) / t3
-    t6 = t2 / size_b + overlap_b * t1 / size_a + 1.0 + np.sqrt(t5)
-    t7 = (overlap_a * size_a * size_weight + t4 + t3 - t4 * size_weight) ** 2
-    t8 = size_a * size_weight + size_b - size_b * size_weight
-    t9 = t7 / (size_a**2 * size_b**2) - 4.0 * (t2 + overlap_b - overlap_b * size_weight) * t8 / t3
+    t2 = 4.0 * size_weight * t1 * (overlap_a - overlap_b) * (size_a - size_b) / (size_a * size_b)
+    t3 = spare**2 + t2
+    t4 = overlap_a * size_weight / size_b + overlap_b * t1 / size_a + 1.0 + np.sqrt(t3)
     return within(
-        (2.0 * overlap_a * size_weight + 2.0 * overlap_b * t1) / t6,
+        (2.0 * overlap_a * size_weight + 2.0 * overlap_b * t1) / t4,
         size_a > 0.0,
         size_b > 0.0,
         overlap_a > 0.0,
         overlap_b > 0.0,
         size_weight >= 0.0,
         size_weight <= 1.0,
-        t9 >= 0.0,
+        t3 >= 0.0,
     )
 
 

@@ -89,7 +89,10 @@ def test_moments_of_format_one_still_open(one, tmp_path):
     found = one(survey, "screening", moments=path)
     assert found.estimate == pytest.approx(220 + 100)
     assert found.variance == pytest.approx(360 * np.var([9, 13, 0, 0], ddof=1) + 80 * 4)
-    path.write_text(path.read_text().replace("\n1,", "\n2,"))
+    saved = path.read_text()
+    path.write_text(saved.replace(",", ";").replace(";10;1;", ";10,25;0,75;"))
+    assert one(survey, "screening", moments=path).variance == pytest.approx(found.variance)
+    path.write_text(saved.replace("\n1,", "\n2,"))
     with pytest.raises(InputError, match="reads moments of format 1"):
         one(survey, "screening", moments=path)
 
