@@ -9,7 +9,9 @@ from typing import Literal
 
 import numpy as np
 
+from multiframe.console import Progress
 from multiframe.errors import InputError, listing
+from multiframe.estimation.batches import batches
 from multiframe.estimation.codebook import natural
 from multiframe.estimation.estimators.catalogue import NAMES
 from multiframe.estimation.estimators.fit import UnsupportedError
@@ -164,19 +166,22 @@ def _run(
     tasks: Sequence[Task], samples: Samples, strict: bool
 ) -> tuple[list[tuple[Task, Report]], dict[str, str]]:
     """An estimator is shown for all the statistics or for none."""
-    groups: dict[str | None, int | None] = {None: None}
-    if samples.request.by:
-        groups = dict(samples.book.groups.items())
-    reports, skipped = [], {}
-    for task in tasks:
-        try:
-            if task.estimator not in skipped:
-                reports.append((task, report(task, groups)))
-        except UnsupportedError as error:
-            if strict:
-                place = samples.survey.section.origin
-                raise InputError(f"{place}: {task.estimator} {error}.") from None
-            skipped[task.estimator] = f"{error}."
+    reports, skipped = [(task, Report()) for task in tasks], {}
+    groups = samples.book.groups
+    # The jackknife's time goes into its fits, which every batch would repeat.
+    cells = 0 if tasks[0].options.variance == "jackknife" else len(samples.moments.count)
+    with Progress("groups", len(groups), samples.request.progress and bool(groups)) as progress:
+        for batch in batches(groups, cells, len(tasks)):
+            for task, done in reports:
+                try:
+                    if task.estimator not in skipped:
+                        report(replace(task, batch=batch), batch.groups, done)
+                except UnsupportedError as error:
+                    if strict:
+                        place = samples.survey.section.origin
+                        raise InputError(f"{place}: {task.estimator} {error}.") from None
+                    skipped[task.estimator] = f"{error}."
+            progress.advance(len(batch.groups))
     if not (kept := [(task, done) for task, done in reports if task.estimator not in skipped]):
         raise InputError(f"no estimator fits this input. For one, area {skipped['area']}")
     return kept, skipped

@@ -1,16 +1,17 @@
 """From an estimator's name and a statistic to a fit, on the shape of the data that it needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from multiframe.estimation.batches import Batch
 from multiframe.estimation.design import Design
 from multiframe.estimation.estimators import catalogue
 from multiframe.estimation.estimators.distinct import fit_distinct
 from multiframe.estimation.estimators.fit import Fit, Problem, UnsupportedError, require_simple
 from multiframe.estimation.estimators.multiplicity import already_shared, multiplicity
 from multiframe.estimation.grouping import Floats
-from multiframe.estimation.layout import without_strata
+from multiframe.estimation.layout import lay_cells, without_strata
 from multiframe.estimation.moments import UNPLACED
 from multiframe.estimation.options import Options
 from multiframe.estimation.samples import Samples
@@ -27,12 +28,16 @@ class Task:
     statistic: Statistic
     estimator: str
     dropped: tuple[str, ...]
+    batch: Batch | None = field(default=None, compare=False)
 
     def design(self, cells: str = "labels") -> Design:
         """See `Samples.shaped` for `cells`."""
         if self.dropped and self.estimator not in catalogue.ALLOW_DROPPING:
             raise UnsupportedError("rests on counts or probabilities that dropping strata changes")
         moments, layout = self.samples.shaped(cells, self._shares_by_row())
+        if self.batch and self.batch.partial:
+            moments = self.batch.narrow(moments)
+            layout = lay_cells(layout, moments)
         if self.dropped:
             layout = without_strata(layout, moments.keys.sample, self.dropped)
         return Design(layout, Values.select(moments, self.statistic.features))
@@ -67,6 +72,8 @@ class Task:
         if (samples.units.keys.strata == UNPLACED).any():
             raise UnsupportedError("needs each unit's stratum on every frame that holds it")
         moments = samples.distinct(each_unit)
+        if self.batch:
+            moments = self.batch.narrow(moments)
         features = self.statistic.features
         if samples.known.auxiliary:
             features.append(len(moments.mean) - 1)

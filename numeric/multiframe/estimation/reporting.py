@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from multiframe.errors import InputError, listing
 from multiframe.estimation.fitting import Task
@@ -12,13 +12,23 @@ from multiframe.estimation.results import Estimate
 from multiframe.estimation.statistic import is_noise
 
 
-@dataclass(frozen=True)
+@dataclass
 class Report:
-    estimates: list[Estimate]
-    warnings: list[str]
+    """What one task has given so far."""
+
+    estimates: list[Estimate] = field(default_factory=list)
+    troubles: dict[str, list[str | None]] = field(default_factory=dict)
+    """Each warning, with the groups that it is limited to."""
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            f"{trouble} (groups: {listing(labels)})" if any(labels) else trouble
+            for trouble, labels in self.troubles.items()
+        ]
 
 
-def report(task: Task, groups: Mapping[str | None, int | None]) -> Report:
+def report(task: Task, groups: Mapping[str | None, int | None], into: Report) -> None:
     statistic, options = task.statistic, task.options
     design = task.design()
     fit = task.fit(design)
@@ -26,8 +36,7 @@ def report(task: Task, groups: Mapping[str | None, int | None]) -> Report:
     jackknife = None
     if options.variance == "jackknife":
         jackknife = jackknife_variances(task, list(groups.values()))
-    estimates = []
-    troubles: dict[str, list[str | None]] = {}
+    estimates, troubles = into.estimates, into.troubles
     for position, (label, group) in enumerate(groups.items()):
         inside = statistic.domain(design.values, group)
         estimate, form = statistic.point(fit, group) or (None, None)
@@ -77,9 +86,9 @@ def report(task: Task, groups: Mapping[str | None, int | None]) -> Report:
                 variance_reductions=explain(form) if explain and form is not None else (),
             )
         )
-    warnings = list(fit.warnings)
-    for trouble, labels in troubles.items():
-        warnings.append(trouble if labels == [None] else f"{trouble} (groups: {listing(labels)})")
+    for warning in fit.warnings:
+        troubles.setdefault(warning, [])
     if not freedom:
-        warnings.append("there are no degrees of freedom, so there is no confidence interval")
-    return Report(estimates, warnings)
+        troubles.setdefault(
+            "there are no degrees of freedom, so there is no confidence interval", []
+        )

@@ -36,6 +36,14 @@ def test_chunks_change_nothing(gappy, same):
     same(multiframe.estimate(gappy, **OPTIONS), multiframe.estimate(split, **OPTIONS), 1e-8)
 
 
+def test_groups_in_batches_change_nothing(gappy, same, monkeypatch):
+    survey = with_samples(gappy, lambda sample: sample.assign(region=sample.id % 9))
+    options = {"by": "region", "ratios": "x/y", "missing": "exclude"}
+    together = multiframe.estimate(survey, **options)
+    monkeypatch.setattr("multiframe.estimation.batches.CHEAP", 0)
+    same(together, multiframe.estimate(survey, **options), 1e-8)
+
+
 def test_many_rows_in_any_order_match_the_textbook(textbook, one):
     random = np.random.default_rng(6)
     frames = {}
