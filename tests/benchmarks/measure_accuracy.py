@@ -5,6 +5,8 @@ Name kernels to measure only those; they are printed and the page is left alone.
 
 import argparse
 import math
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +40,8 @@ def figure(value):
     return "∞" if math.isinf(value) else f"{value:.1f}" if value < 1000 else f"{value:.0e}"
 
 
-def row(kernel, count, seed):
+def row(name, count, seed):
+    kernel = next(kernel for kernel in shipped_kernels() if kernel.name == name)
     oracle, literal = Oracle(kernel), Literal(kernel, "numpy")
     points = Points(kernel, seed).mixed(count)
     truths = [Truth(oracle, point) for point in points]
@@ -58,11 +61,10 @@ def main():
     parser.add_argument("--points", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=int(np.random.default_rng().integers(10**6)))
     given = parser.parse_args()
-    chosen = [k for k in shipped_kernels() if k.name in given.names or not given.names]
+    chosen = [k.name for k in shipped_kernels() if k.name in given.names or not given.names]
     lines, failed = [HEADER], False
-    with Progress("kernels", len(chosen)) as progress:
-        for kernel in chosen:
-            line, failure = row(kernel, given.points, given.seed)
+    with Progress("kernels", len(chosen)) as progress, ProcessPoolExecutor() as pool:
+        for line, failure in pool.map(partial(row, count=given.points, seed=given.seed), chosen):
             print(line + (f" at {point_text(failure)}" if failure else ""), flush=True)
             lines.append(line)
             failed |= failure is not None

@@ -158,6 +158,8 @@ def _allocation() -> tuple[AnyKernel, ...]:
         )
     }
     first, second = (pin(NAMED[c] * load) for c, load in zip(COSTS, loads.values(), strict=True))
+    first_load = next(iter(loads.values()))
+    second_cost = sympy.sqrt(pin(NAMED[c_A] * second)) / sympy.sqrt(first_load)
     weight = _at_most_one(p)
     return (
         ArrayKernel(
@@ -176,6 +178,7 @@ def _allocation() -> tuple[AnyKernel, ...]:
             (p, *SUMS, *COSTS, C),
             _named(lagrange.fraction_for_budget()).xreplace(loads),
             (*weight, *_above_zero(*COSTS), sum(NAMED[total] for total in SUMS) > 0),
+            stable=NAMED[C] / (NAMED[c_A] + second_cost),
         ),
         _kernel(
             "least_cost_for_variance",
