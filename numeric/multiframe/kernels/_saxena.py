@@ -3,7 +3,7 @@
 # planned_overlap_weight: 8 operations
 # second_fraction_for_variance: 32 operations
 # cost_optimal_weight: 61 operations
-# first_fraction_for_budget: 17 operations
+# first_fraction_for_budget: 14 operations
 # least_cost_for_variance: 16 operations
 # full_coverage_weight: 7 operations
 
@@ -388,12 +388,11 @@ def _first_fraction_for_budget(
     second_census_cost: Block,
     budget: Block,
 ) -> Block:
-    first_load = first_only_squares + overlap_squares * overlap_weight**2
-    t1 = np.sqrt(first_load)
-    t2 = np.sqrt(first_census_cost)
     second_load = overlap_squares * (1.0 - overlap_weight) ** 2 + second_only_squares
+    first_load = first_only_squares + overlap_squares * overlap_weight**2
+    t1 = np.sqrt(first_census_cost * (second_census_cost * second_load)) / np.sqrt(first_load)
     return within(
-        budget * t1 / (t2 * (t2 * t1 + np.sqrt(second_census_cost) * np.sqrt(second_load))),
+        budget / (first_census_cost + t1),
         overlap_weight >= 0.0,
         first_only_squares >= 0.0,
         overlap_squares >= 0.0,
