@@ -26,7 +26,9 @@ def wrapped(text: str, first: str = "", rest: str | None = None) -> list[str]:
 def formula_lines(formula: str, indent: int) -> list[str]:
     """A long formula is broken before a sign, and not inside a short bracket."""
     formula = re.sub(r"\([^()]{0,40}\)", lambda bracket: bracket[0].replace(" ", "§"), formula)
-    lines = wrapped(re.sub(r"(?<=[-+,=]) | (?== 1\.\.)", "§", formula), " " * indent, " " * (indent + 4))
+    lines = wrapped(
+        re.sub(r"(?<=[-+,=]) | (?== 1\.\.)", "§", formula), " " * indent, " " * (indent + 4)
+    )
     return [line.replace("§", " ") for line in lines]
 
 

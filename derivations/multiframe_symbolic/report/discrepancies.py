@@ -5,13 +5,16 @@ from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 from multiframe_symbolic.auditing.verdicts import AuditResult, ClaimResult, FigureResult
+from multiframe_symbolic.report.derivations import formula_lines
 from multiframe_symbolic.report.markdown import GENERATED, escaped, prose
 
 _OPENING = """\
 # Discrepancies in the papers
 
 What `multiframe verify` refutes, or cannot reach from the other printed figures. The papers were
-read from machine transcriptions, so any of these may be a fault of the transcription.
+read from machine transcriptions, so any of these may be a fault of the transcription. Each paper's
+[audit file](../derivations/multiframe_symbolic/papers/) has the definitions, the assumptions and
+the mended claims.
 
 A counterexample is exact and meets the claim's assumptions. A range holds every value that a
 formula takes while its inputs move within their printed rounding. A figure is `last-digit` when it
@@ -57,9 +60,7 @@ def _claim(claim: ClaimResult) -> Iterator[str]:
     yield from ("", f"### Claim {escaped(claim.id)}", "")
     if claim.note:
         yield from (prose(claim.note), "")
-    yield from ("```text", claim.read_as, "```", "")
-    if claim.assumptions:
-        yield f"- Assumed: {'; '.join(f'`{line}`' for line in claim.assumptions)}"
+    yield from ("```text", *formula_lines(claim.read_as, 0), "```", "")
     if claim.broken_step:
         yield f"- Broken at {claim.broken_step.partition(':')[0]} of the chain."
     if found := claim.counterexample:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from multiframe_symbolic.method import Method
 from multiframe_symbolic.methods import all_methods
+from multiframe_symbolic.report.discrepancies import discrepancy_page
 from multiframe_symbolic.report.markdown import GENERATED, prose, result_lines
 
 _REFERENCE = "../kernel-reference.md"
@@ -11,10 +12,14 @@ _REFERENCE = "../kernel-reference.md"
 
 def pages() -> dict[str, str]:
     """Markdown by its path in the repository."""
+    # The audit imports the kernels, which `generate` may not have written when it imports this.
+    from multiframe_symbolic.verification import audit_papers
+
     methods = all_methods()
     return {
         "docs/derivations/README.md": index_page(methods),
         **{f"docs/derivations/{method.name}.md": method_page(method) for method in methods},
+        "docs/discrepancies.md": discrepancy_page(audit_papers()),
     }
 
 

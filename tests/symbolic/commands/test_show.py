@@ -1,6 +1,6 @@
 import pytest
 
-from multiframe_symbolic.commands.show import show
+from multiframe_symbolic import show
 from multiframe_symbolic.methods import all_methods, load_method
 
 

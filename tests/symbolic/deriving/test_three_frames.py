@@ -6,7 +6,7 @@ from itertools import combinations, product
 import pytest
 import sympy
 
-from multiframe_symbolic.deriving import derive
+from multiframe_symbolic import derive
 
 # Each unit's frames and value. Frames A, B and C have 6, 6 and 5 units.
 UNITS = [("a", 3), ("a", 8), ("b", 5), ("b", 1), ("c", 9), ("ab", 4), ("ac", 7), ("bc", 2)]
