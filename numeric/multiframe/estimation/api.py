@@ -104,6 +104,7 @@ def estimate(
     estimates = [found for _, done in reports for found in done.estimates]
     estimates.sort(key=lambda found: (order[found.variable], natural(found.group or "")))
     frames = zip(loaded.frames, samples.layout.frames, strict=True)
+    samples.book.note(*loaded.notes)
     warnings = (*samples.book.notes, *_data_warnings(samples), *_task_warnings(reports))
     return Estimation(
         estimates=tuple(estimates),

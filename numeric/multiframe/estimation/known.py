@@ -181,6 +181,7 @@ def _cells(survey: Survey, frames: tuple[FrameStrata, ...], auxiliary: str | Non
     )
     totals = [auxiliary] if auxiliary and auxiliary in table else []
     chunk = table.read(numbers=["count", *totals], labels=names)
+    survey.notes.extend(table.notes)
     count = checked(chunk, "count", 0, 1e15, "a count of 0 or more")
     refuse(chunk, count % 1 > 0, "count", "expected a whole number.")
     rows = Cells(chunk, Codebook([]), None)

@@ -98,6 +98,7 @@ def read_moments(
             unguarded = {name: _unguarded(column) for name, column in chunk.labels.items()}
             chunk = Chunk(chunk.name, chunk.rows, chunk.numbers, unguarded)
             yield _moments(chunk, survey, request, book, spreads)
+        book.note(*table.notes)
 
 
 def _unguarded(labels: Labels) -> Labels:

@@ -77,6 +77,8 @@ class Survey:
     known: Section
     moments: tuple[object, ...]
     format: TableFormat
+    notes: list[str]
+    """Warnings from reading the tables of sizes and known counts."""
 
     def files(self) -> list[Path]:
         """Every file that the survey names."""
@@ -94,11 +96,12 @@ def load_survey(source: Source) -> Survey:
     listed = top.section("frames")
     if not 2 <= len(listed.values) <= MOST_FRAMES:
         raise top.error("frames", f"expected 2 to {MOST_FRAMES} tables such as [frames.area].")
-    frames = tuple(_frame(name, listed.section(name), format) for name in listed)
+    notes: list[str] = []
+    frames = tuple(_frame(name, listed.section(name), format, notes) for name in listed)
     known = top.section("known")
     known.allow(*_KNOWN_KEYS.split())
     identifier, moments = _column(top, "id"), _sources(top, "moments")
-    return Survey(top, top.texts("variables"), identifier, frames, known, moments, format)
+    return Survey(top, top.texts("variables"), identifier, frames, known, moments, format, notes)
 
 
 def by_stratum(owner: Section, key: str, format: TableFormat, whole: bool) -> dict[str, float]:
@@ -111,7 +114,7 @@ def by_stratum(owner: Section, key: str, format: TableFormat, whole: bool) -> di
     return dict(zip(labels, numbers, strict=True))
 
 
-def _frame(name: str, section: Section, outer: TableFormat) -> Frame:
+def _frame(name: str, section: Section, outer: TableFormat, notes: list[str]) -> Frame:
     section.allow(*_FRAME_KEYS.split())
     format = read_format(section, outer)
     _check_combination(section)
@@ -125,15 +128,15 @@ def _frame(name: str, section: Section, outer: TableFormat) -> Frame:
         format=format,
         where={column: _labels(where, column, format) for column in where},
         stratum=_column(section, "stratum"),
-        sizes=_counts(section, "size", "sizes", format),
+        sizes=_counts(section, "size", "sizes", format, notes),
         member=_member(section.section("member"), format) if "member" in section else None,
         complete=section.flag("complete"),
         probability=_column(section, "probability"),
         weight=_column(section, "weight"),
         cluster=_column(section, "cluster"),
-        sample_sizes=_counts(section, "sample_size", "sample_sizes", format) or {},
+        sample_sizes=_counts(section, "sample_size", "sample_sizes", format, notes) or {},
         replicate=_column(section, "replicate"),
-        replicates=_counts(section, "replicates", "replicates", format) or {},
+        replicates=_counts(section, "replicates", "replicates", format, notes) or {},
         second_stage=(stage.text("size"), stage.text("sample_size")) if stage.values else None,
         share=_column(section, "share"),
         take_all=_labels(section, "take_all", format) if "take_all" in section else (),
@@ -211,18 +214,22 @@ def _count(section: Section, key: str) -> float:
     return section.number(key)
 
 
-def _counts(section: Section, one: str, many: str, format: TableFormat) -> dict[str, float] | None:
+def _counts(
+    section: Section, one: str, many: str, format: TableFormat, notes: list[str]
+) -> dict[str, float] | None:
     key = many if "stratum" in section else one
     if key not in section:
         return None
     if "stratum" not in section:
         return {WHOLE: _count(section, key)}
     if isinstance(section.raw(key), str | PathLike):
-        return _counts_file(section, key, format)
+        return _counts_file(section, key, format, notes)
     return by_stratum(section, key, format, True) if section.section(key).values else {}
 
 
-def _counts_file(section: Section, key: str, outer: TableFormat) -> dict[str, float]:
+def _counts_file(
+    section: Section, key: str, outer: TableFormat, notes: list[str]
+) -> dict[str, float]:
     """A table with the stratum and the count, in a column named after the key."""
     names = [section.text("stratum"), "stratum"], [key.removesuffix("s"), key]
     format = TableFormat(decimal=outer.decimal, missing=outer.missing, labels=outer.labels)
@@ -234,6 +241,7 @@ def _counts_file(section: Section, key: str, outer: TableFormat) -> dict[str, fl
             f'"{names[1][0]}", found {listing(table.columns)}.'
         )
     rows = table.read(numbers=[size], labels=[stratum])
+    notes += table.notes
     labels = rows.labels[stratum]
     counts: dict[str, float] = {}
     for row, (code, count) in enumerate(zip(labels.codes, rows.numbers[size], strict=True)):

@@ -61,8 +61,8 @@ def _estimates(estimates: Sequence[Estimate], result: Estimation) -> str:
 def _weight(estimate: Estimate, frame: str) -> str:
     weight = (estimate.overlap_weights or {}).get(frame)
     if isinstance(weight, Mapping):
-        shares = weight.values()
-        return f"{min(shares):.3f} to {max(shares):.3f}" if shares else "-"
+        shares = sorted(weight.values())
+        return " to ".join(dict.fromkeys(f"{end:.3f}" for end in shares[:1] + shares[-1:])) or "-"
     return "-" if weight is None else f"{weight:.3f}"
 
 

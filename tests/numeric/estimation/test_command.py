@@ -64,3 +64,12 @@ def test_one_file_for_both_samples_and_a_file_of_sizes(survey, tmp_path, same):
     result = multiframe.estimate(survey, final_weights=True)
     same(expected, result)
     assert list(result.final_weights[1].rows) == list(range(70, 160))
+
+
+def test_a_guess_about_a_sizes_file_is_passed_on(survey, tmp_path):
+    sizes = survey["frames"]["A"]["sizes"]
+    rows = "".join(f"{stratum:.0f},{size},é\n" for stratum, size in sizes.items())
+    (tmp_path / "sizes.csv").write_bytes(f"g,size,remark\n{rows}".encode("cp1252"))
+    survey["frames"]["A"]["sizes"] = tmp_path / "sizes.csv"
+    warnings = multiframe.estimate(survey, estimators="hartley").warnings
+    assert any("sizes.csv: not UTF-8" in warning for warning in warnings)
