@@ -107,7 +107,8 @@ def to_latex(node: Node, least: int = _SUM) -> str:
         case Name(name):
             return name_to_latex(name)
         case Element(name, indices):
-            return f"{{{name_to_latex(name)}}}_{{{', '.join(map(to_latex, indices))}}}"
+            head, inside = name_to_latex(name), ", ".join(map(to_latex, indices))
+            return f"{head}[{inside}]" if "_" in name else f"{{{head}}}_{{{inside}}}"
         case Call(name, arguments):
             return _call_latex(name, arguments)
         case Unary("-", operand):

@@ -7,7 +7,7 @@ from multiframe_symbolic.algebra.exact import require_equal, tidy
 from multiframe_symbolic.codegen.spec import Argument, Kernel, Role
 from multiframe_symbolic.method import Method, Result, Step
 
-SOURCE = "Chan, Golub and LeVeque (1979), for two variables"
+SOURCE = "The pairwise update of centred cross-products"
 
 x, y, a, b, m_x, m_y, d_x, d_y, C = sympy.symbols("x y a b m_x m_y d_x d_y C", real=True)
 n = Symbol("n", positive=True)

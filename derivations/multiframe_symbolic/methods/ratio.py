@@ -9,7 +9,7 @@ from multiframe_symbolic.algebra.exact import require_equal, tidy
 from multiframe_symbolic.codegen.spec import Argument, Kernel, Role, pin
 from multiframe_symbolic.method import Method, Result, Step, shown_variance
 
-SOURCE = "Woodruff (1971)"
+SOURCE = "Taylor linearization of a ratio"
 
 y, x = correlated("y", "x")
 Y, X, N, c = sympy.symbols("Y X N c", real=True)

@@ -8,8 +8,8 @@ from multiframe_symbolic.algebra.exact import require_equal, tidy
 from multiframe_symbolic.codegen.spec import Argument, Kernel, Role
 from multiframe_symbolic.method import Method, Result, Step
 
-SOURCE = "Hansen and Hurwitz (1943); Bosecker and Ford (1976), Appendix J"
-JACKKNIFE_SOURCE = "Krewski and Rao (1981); Lohr and Rao (2000) for two frames"
+SOURCE = "With-replacement sampling; Bosecker and Ford (1976), Appendix J"
+JACKKNIFE_SOURCE = "The stratified delete-one jackknife"
 
 n, N = sympy.symbols("n N", positive=True)
 f, own, apart = sympy.symbols("f c_own c_apart", real=True)
