@@ -28,7 +28,7 @@ def pooled_cross_product(
         count * first_offset * second_offset + cross_product
 
     Domain: count >= 0.
-    Source: Chan, Golub and LeVeque (1979), for two variables.
+    Source: The pairwise update of centred cross-products.
     """
     return elementwise(_pooled_cross_product, cross_product, count, first_offset, second_offset)
 

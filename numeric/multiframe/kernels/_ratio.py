@@ -29,7 +29,7 @@ def linearized_ratio(
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: Ne(denominator_total, 0).
-    Source: Woodruff (1971).
+    Source: Taylor linearization of a ratio.
     """
     return elementwise(
         _linearized_ratio,

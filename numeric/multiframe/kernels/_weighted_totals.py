@@ -26,7 +26,7 @@ def stratum_variance_factor(
         -sample_size * (sampling_fraction - 1)/(sample_size - 1)
 
     Domain: sample_size >= 2, sampling_fraction >= 0, sampling_fraction <= 1.
-    Source: Hansen and Hurwitz (1943); Bosecker and Ford (1976), Appendix J.
+    Source: With-replacement sampling; Bosecker and Ford (1976), Appendix J.
     """
     return elementwise(_stratum_variance_factor, sample_size, sampling_fraction)
 
@@ -56,7 +56,7 @@ def jackknife_factor(
         -(sample_size - 1) * (sampling_fraction - 1)/sample_size
 
     Domain: sample_size >= 2, sampling_fraction >= 0, sampling_fraction <= 1.
-    Source: Krewski and Rao (1981); Lohr and Rao (2000) for two frames.
+    Source: The stratified delete-one jackknife.
     """
     return elementwise(_jackknife_factor, sample_size, sampling_fraction)
 
