@@ -1,12 +1,30 @@
 """What the docstrings, the comments and the reference page say about a kernel."""
 
+import re
+import sys
 import textwrap
 from collections.abc import Iterable, Iterator
 
 import sympy
 
 from multiframe_symbolic.codegen import spec
+from multiframe_symbolic.codegen.languages.writer import Dialect, Names, Writer
+from multiframe_symbolic.codegen.operations import operations
 from multiframe_symbolic.codegen.stability import conditions, limit_value
+
+_PLAIN = Dialect(
+    templates={
+        **{f: f"{f}({{0}})" for f in ("abs", "sqrt", "cbrt", "log", "exp", "log1p", "expm1")},
+        **{f: f"{f}({{0}}, {{1}})" for f in ("min", "max", "pow", "hypot")},
+        "neg": "-{0}",
+        "square": "{0}^2",
+        "where": "({1} if {0}, else {2})",
+    },
+    numbers={"nan": "NaN"},
+    reserved=frozenset(),
+    assignment=lambda word, text, _: f"{word} = {text}",
+)
+"""Formulas for reading. SymPy's own text would put N - n as -(-N + n)."""
 
 
 def formula_lines(kernel: spec.AnyKernel) -> list[str]:
@@ -63,8 +81,8 @@ def paragraphs(kernel: spec.AnyKernel, width: int, first_label: int = 0) -> list
 
 
 def _text(expression: sympy.Basic) -> str:
-    # Spaces around products give long formulas places to break.
-    return str(sympy.sstr(spec.unpin(expression))).replace("**", "^").replace("*", " * ")
+    writer = Writer(_PLAIN, Names(()), str, indent=-sys.maxsize)
+    return re.sub(r"(?<=\d)\.0\b", "", writer.text(operations(spec.unpin(expression))))
 
 
 def _steps(steps: Iterable[spec.ArrayStep]) -> Iterator[str]:

@@ -36,7 +36,7 @@ def inclusion_probability(
     other_probability: its chance of being in the other samples; 0 for none
 
     Formula:
-        1 + (1 - other_probability) * (-population_size + sample_size)/population_size
+        1 + (1 - other_probability) * (sample_size - population_size) / population_size
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: population_size > 0, sample_size >= 0, sample_size <= population_size,
@@ -71,7 +71,7 @@ def exclusion_probability(
     sample_size: n, the units sampled from it
 
     Formula:
-        -(-population_size + sample_size)/population_size
+        (population_size - sample_size) / population_size
 
     Domain: population_size > 0, sample_size >= 0, sample_size <= population_size.
     Source: Bankier, section 2.
@@ -104,8 +104,8 @@ def pair_dependence(
     other_dependence: the same for the other frames; 0 for none
 
     Formula:
-        -(1 - other_dependence) * (sample_size/((-population_size + sample_size) *
-            (population_size - 1)) + 1) + 1
+        1 - (1 - other_dependence) * (sample_size / ((sample_size - population_size) *
+            (population_size - 1)) + 1)
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: population_size > 1, sample_size >= 0, sample_size <= population_size - 1,
@@ -144,10 +144,10 @@ def ht_pair_coefficient(
     dependence: pair_dependence, over the strata that they share
 
     Formula:
-        dependence * first_odds * second_odds/(dependence * first_odds * second_odds - 1)
+        dependence * first_odds * second_odds / (dependence * first_odds * second_odds - 1)
 
-    Domain: first_odds >= 0, second_odds >= 0, dependence >= 0, dependence <= 1, -dependence *
-        first_odds * second_odds + 1 > 0.
+    Domain: first_odds >= 0, second_odds >= 0, dependence >= 0, dependence <= 1, 1 - dependence
+        * first_odds * second_odds > 0.
     Source: Bankier (2.4).
     """
     return elementwise(_ht_pair_coefficient, first_odds, second_odds, dependence)
@@ -242,18 +242,18 @@ def margin_variance(
     group[cells]: equal for cells in the same strata of these
 
     Formula:
-        scale = other_exclusion/inclusion
+        scale = other_exclusion / inclusion
         scaled_mean = mean * scale
         group_count = sum within group of count
         group_total = sum within group of count * scaled_mean
-        group_mean = group_total/group_count
+        group_mean = group_total / group_count
         variance = sum over cells of count * group_mean^2 * indicator_variance * (group_count +
-            inverse_correlation - 1)/inverse_correlation + indicator_variance *
-            (inverse_correlation - 1) * (count * (-group_mean + scaled_mean)^2 + scale^2 *
-            squares)/inverse_correlation
+            inverse_correlation - 1) / inverse_correlation + indicator_variance *
+            (inverse_correlation - 1) * (count * (scaled_mean - group_mean)^2 + scale^2 *
+            squares) / inverse_correlation
 
     Domain: count > 0, squares >= 0, inclusion > 0, inclusion <= 1, other_exclusion >= 0,
-        indicator_variance >= 0, Abs(inverse_correlation) >= 1, group whole, from 0 and below
+        indicator_variance >= 0, abs(inverse_correlation) >= 1, group whole, from 0 and below
         its length.
     Source: Bankier (2.3).
     """
@@ -316,7 +316,7 @@ def centred_products(
     products: the sum of their products
 
     Formula:
-        products - first_total * second_total/count
+        products - first_total * second_total / count
 
     Domain: count > 0.
     Source: Bankier (5.6).
@@ -346,8 +346,8 @@ def post_stratum_factor(
     sample_size: n, the units sampled from it
 
     Formula:
-        Piecewise((0, Eq(population_size, sample_size)), (population_size * (population_size -
-            sample_size)/(sample_size * (population_size - 1)), True))
+        (0 if population_size == sample_size, else population_size * (population_size -
+            sample_size) / (sample_size * (population_size - 1)))
 
     Domain: sample_size >= 1, sample_size <= population_size.
     Source: Bankier (5.5).
@@ -377,8 +377,7 @@ def hartley_cell_weight(
     other_factor: post_stratum_factor on the other frame
 
     Formula:
-        Piecewise((other_factor/(other_factor + own_factor), other_factor + own_factor > 0),
-            (1/2, True))
+        (other_factor / (other_factor + own_factor) if other_factor + own_factor > 0, else 0.5)
 
     Domain: own_factor >= 0, other_factor >= 0.
     Source: Bankier (5.5).
@@ -418,9 +417,9 @@ def cell_covariance(
 
     Formula:
         group_count = sum within stratum of count
-        share = count/group_count
+        share = count / group_count
         group_mean = sum within stratum of second_mean * share
-        deviation = -group_mean + second_mean
+        deviation = second_mean - group_mean
         rounding = sum within stratum of deviation * share
         covariance = factor * (count * first_mean * (deviation - rounding) + cross)
 

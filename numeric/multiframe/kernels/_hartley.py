@@ -128,7 +128,7 @@ def hartley_optimal_weight(
     covariance_b: Of only_b with overlap_b.
 
     Formula:
-        -(covariance_a - covariance_b - variance_overlap_b)/(variance_overlap_a +
+        (covariance_b + variance_overlap_b - covariance_a) / (variance_overlap_a +
             variance_overlap_b)
 
     It is computed in a form that is proved equal and loses fewer digits.
@@ -180,7 +180,7 @@ def hartley_minimum_variance(
 
     Formula:
         2 * covariance_b + variance_only_a + variance_only_b + variance_overlap_b -
-            (covariance_a - covariance_b - variance_overlap_b)^2/(variance_overlap_a +
+            (covariance_a - covariance_b - variance_overlap_b)^2 / (variance_overlap_a +
             variance_overlap_b)
 
     It is computed in a form that is proved equal and loses fewer digits.

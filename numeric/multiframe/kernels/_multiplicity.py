@@ -20,7 +20,7 @@ def kalton_anderson_weight(
     probability_sum: Over the unit's frames.
 
     Formula:
-        1/probability_sum
+        1 / probability_sum
 
     Domain: probability_sum > 0.
     Source: The Kalton–Anderson estimator.
@@ -47,7 +47,7 @@ def multiplicity_weight(
     frame_count: The unit's frames.
 
     Formula:
-        design_weight/frame_count
+        design_weight / frame_count
 
     Domain: design_weight > 0, frame_count >= 1.
     Source: The multiplicity estimator.

@@ -33,7 +33,7 @@ def pml_size_weight(
     variance_overlap_b: Of B's estimated overlap size.
 
     Formula:
-        only_a * size_b * variance_overlap_b/(only_a * size_b * variance_overlap_b + only_b *
+        only_a * size_b * variance_overlap_b / (only_a * size_b * variance_overlap_b + only_b *
             size_a * variance_overlap_a)
 
     It is computed in a form that is proved equal and loses fewer digits.
@@ -89,18 +89,19 @@ def pml_overlap_size(
     size_weight: The weight gamma on A's pseudo-likelihood.
 
     Formula:
-        (2 * overlap_a * size_weight - 2 * overlap_b * size_weight + 2 * overlap_b)/(sqrt(-4 *
-            (overlap_a * size_weight - overlap_b * size_weight + overlap_b) * (size_a *
-            size_weight - size_b * size_weight + size_b)/(size_a * size_b) + (overlap_a * size_a
-            * size_weight - overlap_b * size_b * size_weight + overlap_b * size_b + size_a *
-            size_b)^2/(size_a^2 * size_b^2)) + (overlap_a * size_a * size_weight - overlap_b *
-            size_b * size_weight + overlap_b * size_b + size_a * size_b)/(size_a * size_b))
+        (2 * overlap_a * size_weight + 2 * overlap_b - 2 * overlap_b * size_weight) /
+            (sqrt((overlap_a * size_a * size_weight + overlap_b * size_b + size_a * size_b -
+            overlap_b * size_b * size_weight)^2 / (size_a^2 * size_b^2) - 4 * (overlap_a *
+            size_weight + overlap_b - overlap_b * size_weight) * (size_a * size_weight + size_b
+            - size_b * size_weight) / (size_a * size_b)) + (overlap_a * size_a * size_weight +
+            overlap_b * size_b + size_a * size_b - overlap_b * size_b * size_weight) / (size_a *
+            size_b))
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: size_a > 0, size_b > 0, overlap_a > 0, overlap_b > 0, size_weight >= 0, size_weight
-        <= 1, (size_weight * (-overlap_a + size_b)/size_b + (1 - size_weight) * (-overlap_b +
-        size_a)/size_a)^2 + 4 * size_weight * (1 - size_weight) * (overlap_a - overlap_b) *
-        (size_a - size_b)/(size_a * size_b) >= 0.
+        <= 1, (size_weight * (size_b - overlap_a) / size_b + (1 - size_weight) * (size_a -
+        overlap_b) / size_a)^2 + 4 * size_weight * (1 - size_weight) * (overlap_a - overlap_b) *
+        (size_a - size_b) / (size_a * size_b) >= 0.
     Source: Skinner and Rao's pseudo maximum likelihood estimator.
     """
     return elementwise(_pml_overlap_size, size_a, size_b, overlap_a, overlap_b, size_weight)
@@ -148,16 +149,16 @@ def pml_overlap_slope(
     overlap_size: The result of pml_overlap_size.
 
     Formula:
-        size_a * size_weight * (-overlap_size + size_b)/(overlap_a * size_a * size_weight -
-            overlap_b * size_b * size_weight + overlap_b * size_b - 2 * overlap_size * size_a *
-            size_weight + 2 * overlap_size * size_b * size_weight - 2 * overlap_size * size_b +
-            size_a * size_b)
+        size_a * size_weight * (size_b - overlap_size) / (overlap_a * size_a * size_weight +
+            overlap_b * size_b + 2 * overlap_size * size_b * size_weight + size_a * size_b -
+            overlap_b * size_b * size_weight - 2 * overlap_size * size_a * size_weight - 2 *
+            overlap_size * size_b)
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: size_a > 0, size_b > 0, overlap_a > 0, overlap_b > 0, size_weight >= 0, size_weight
         <= 1, overlap_size > 0, overlap_size <= size_a, overlap_size <= size_b, size_weight *
-        (overlap_a - 2 * overlap_size + size_b)/size_b + (1 - size_weight) * (overlap_b - 2 *
-        overlap_size + size_a)/size_a > 0.
+        (overlap_a + size_b - 2 * overlap_size) / size_b + (1 - size_weight) * (overlap_b +
+        size_a - 2 * overlap_size) / size_a > 0.
     Source: Skinner and Rao's pseudo maximum likelihood estimator.
     """
     return elementwise(
@@ -211,7 +212,7 @@ def pml_total_slope(
     mean_overlap: The mean of the overlap.
 
     Formula:
-        -mean_only_a - mean_only_b + mean_overlap
+        mean_overlap - mean_only_a - mean_only_b
 
     Domain: all real numbers.
     Source: Skinner and Rao's pseudo maximum likelihood estimator.

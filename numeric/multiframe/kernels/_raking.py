@@ -31,7 +31,7 @@ def raking_step(
 
     Formula:
         fitted = sum within margin of auxiliary * weight
-        raked = target * weight/fitted
+        raked = target * weight / fitted
 
     Domain: weight > 0, auxiliary >= 0, target > 0, margin whole, from 0 and below its length.
     Source: Bankier (3.4).
@@ -80,10 +80,10 @@ def raking_linearization(
     Formula:
         fitted = sum within margin of auxiliary * weight
         weighted = sum within margin of linearized * weight
-        share = auxiliary * weight/fitted
+        share = auxiliary * weight / fitted
         residual = linearized * weight - share * weighted
         rounding = sum within margin of residual
-        earlier = target * (residual - rounding * share)/(fitted * weight)
+        earlier = target * (residual - rounding * share) / (fitted * weight)
 
     Domain: weight > 0, auxiliary >= 0, target > 0, margin whole, from 0 and below its length.
     Source: Bankier (3.5), (3.6), (6.2), (6.4).
@@ -136,7 +136,7 @@ def residual_squares(
     slope: what multiplies x
 
     Formula:
-        auxiliary_squares * slope^2 - 2 * cross * scale * slope + scale^2 * squares
+        auxiliary_squares * slope^2 + scale^2 * squares - 2 * cross * scale * slope
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: squares >= 0, auxiliary_squares >= 0.

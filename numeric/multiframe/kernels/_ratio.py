@@ -25,10 +25,10 @@ def linearized_ratio(
     denominator_total: That of x.
 
     Formula:
-        -denominator * numerator_total/denominator_total^2 + numerator/denominator_total
+        numerator / denominator_total - denominator * numerator_total / denominator_total^2
 
     It is computed in a form that is proved equal and loses fewer digits.
-    Domain: Ne(denominator_total, 0).
+    Domain: denominator_total != 0.
     Source: Taylor linearization of a ratio.
     """
     return elementwise(

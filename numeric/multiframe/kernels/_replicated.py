@@ -26,7 +26,7 @@ def two_stage_weight(
     sampled_segments: n, those drawn.
 
     Formula:
-        areas * segments/(sampled_areas * sampled_segments)
+        areas * segments / (sampled_areas * sampled_segments)
 
     Domain: sampled_areas > 0, sampled_areas <= areas, sampled_segments > 0, sampled_segments <=
         segments.
@@ -60,7 +60,7 @@ def replicate_variance(
     centred_squares: Of the replicates' estimates.
 
     Formula:
-        centred_squares/(replicates * (replicates - 1))
+        centred_squares / (replicates * (replicates - 1))
 
     Domain: replicates > 1, centred_squares >= 0.
     Source: Armstrong (1979), Appendix 2.

@@ -39,14 +39,14 @@ def planned_variance(
     correction: 1 for the finite-population correction, 0 for none.
 
     Formula:
-        Piecewise((0, Eq(first_only_squares * (-correction * first_fraction + 1), 0)),
-            (first_only_squares * (-correction * first_fraction + 1)/first_fraction, True)) +
-            Piecewise((0, Eq(second_only_squares * (-correction * second_fraction + 1), 0)),
-            (second_only_squares * (-correction * second_fraction + 1)/second_fraction, True)) +
-            Piecewise((0, Eq(overlap_squares * (-correction * first_fraction + 1) * (-correction
-            * second_fraction + 1), 0)), (overlap_squares * (-correction * first_fraction + 1) *
-            (-correction * second_fraction + 1)/(first_fraction * (-correction * second_fraction
-            + 1) + second_fraction * (-correction * first_fraction + 1)), True))
+        (0 if first_only_squares * (1 - correction * first_fraction) == 0, else
+            first_only_squares * (1 - correction * first_fraction) / first_fraction) + (0 if
+            second_only_squares * (1 - correction * second_fraction) == 0, else
+            second_only_squares * (1 - correction * second_fraction) / second_fraction) + (0 if
+            overlap_squares * (1 - correction * first_fraction) * (1 - correction *
+            second_fraction) == 0, else overlap_squares * (1 - correction * first_fraction) * (1
+            - correction * second_fraction) / (first_fraction * (1 - correction *
+            second_fraction) + second_fraction * (1 - correction * first_fraction)))
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: first_fraction >= 0, second_fraction >= 0, first_only_squares >= 0, overlap_squares
@@ -106,8 +106,8 @@ def planned_overlap_weight(
     correction: 1 for the finite-population correction, 0 for none.
 
     Formula:
-        first_fraction * (-correction * second_fraction + 1)/(first_fraction * (-correction *
-            second_fraction + 1) + second_fraction * (-correction * first_fraction + 1))
+        first_fraction * (1 - correction * second_fraction) / (first_fraction * (1 - correction
+            * second_fraction) + second_fraction * (1 - correction * first_fraction))
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: first_fraction >= 0, second_fraction >= 0, correction >= 0, first_fraction <= 1,
@@ -157,17 +157,17 @@ def second_fraction_for_variance(
     correction: 1 for the finite-population correction, 0 for none.
 
     Formula:
-        own_variance = Piecewise((0, Eq(first_only_squares * (-correction * first_fraction + 1),
-            0)), (first_only_squares * (-correction * first_fraction + 1)/first_fraction, True))
-        rest = -own_variance + variance
-        square = rest * (-correction * first_fraction + 1)
-        linear = -first_fraction * rest + (overlap_squares + second_only_squares) * (-correction
-            * first_fraction + 1)
+        own_variance = (0 if first_only_squares * (1 - correction * first_fraction) == 0, else
+            first_only_squares * (1 - correction * first_fraction) / first_fraction)
+        rest = variance - own_variance
+        square = rest * (1 - correction * first_fraction)
+        linear = (overlap_squares + second_only_squares) * (1 - correction * first_fraction) -
+            first_fraction * rest
         constant = first_fraction * second_only_squares
-        fraction = Piecewise(((linear + sqrt(4 * constant * square + linear^2))/(correction *
-            (linear + sqrt(4 * constant * square + linear^2)) + 2 * square), linear > 0), (2 *
-            constant/(2 * constant * correction - linear + sqrt(4 * constant * square +
-            linear^2)), constant > 0), (0, True))
+        fraction = ((linear + sqrt(4 * constant * square + linear^2)) / (correction * (linear +
+            sqrt(4 * constant * square + linear^2)) + 2 * square) if linear > 0, else (2 *
+            constant / (2 * constant * correction + sqrt(4 * constant * square + linear^2) -
+            linear) if constant > 0, else 0))
 
     Domain: first_fraction >= 0, first_only_squares >= 0, overlap_squares >= 0,
         second_only_squares >= 0, correction >= 0, first_fraction <= 1, correction <= 1,
@@ -238,45 +238,27 @@ def cost_optimal_weight(
     second_census_cost: The second frame's size times its unit cost.
 
     Formula:
-        scale = Piecewise((first_only_squares * second_census_cost, first_census_cost >
-            second_census_cost), (first_census_cost * second_only_squares, True))
-        other = Piecewise((first_census_cost * second_only_squares, first_census_cost >
-            second_census_cost), (first_only_squares * second_census_cost, True))
-        near = Min(10715086071862673209484250490600018105614048117055336074437503883703510511249
-            361224931983788156958581275946729175531468251871452856923140435984577574698574803934
-            567774824230985421074605062371141877954182153046474983581941267398767559165543946077
-            062914571196477686542167660429831652624386837205668069376, Max(1/1071508607186267320
-            948425049060001810561404811705533607443750388370351051124936122493198378815695858127
-            594672917553146825187145285692314043598457757469857480393456777482423098542107460506
-            237114187795418215304647498358194126739876755916554394607706291457119647768654216766
-            0429831652624386837205668069376, other/Max(1/107150860718626732094842504906000181056
-            140481170553360744375038837035105112493612249319837881569585812759467291755314682518
-            714528569231404359845775746985748039345677748242309854210746050623711418779541821530
-            464749835819412673987675591655439460770629145711964776865421676604298316526243868372
-            05668069376, scale)))
-        far = Min(107150860718626732094842504906000181056140481170553360744375038837035105112493
-            612249319837881569585812759467291755314682518714528569231404359845775746985748039345
-            677748242309854210746050623711418779541821530464749835819412673987675591655439460770
-            62914571196477686542167660429831652624386837205668069376, overlap_squares *
-            Abs(first_census_cost - second_census_cost)/Max(1/1071508607186267320948425049060001
-            810561404811705533607443750388370351051124936122493198378815695858127594672917553146
-            825187145285692314043598457757469857480393456777482423098542107460506237114187795418
-            215304647498358194126739876755916554394607706291457119647768654216766042983165262438
-            6837205668069376, scale))
-        odds = Max(sqrt(near/Min(1, 2^(2/3) * near^(1/3) * Abs(far)^(2/3) + Max(0, 1 - far))),
-            sqrt(far + near) - 1)
+        scale = (first_only_squares * second_census_cost if first_census_cost >
+            second_census_cost, else first_census_cost * second_only_squares)
+        other = (first_census_cost * second_only_squares if first_census_cost >
+            second_census_cost, else first_only_squares * second_census_cost)
+        near = min(1.0715086071862673e+301, max(9.332636185032189e-302, other /
+            max(9.332636185032189e-302, scale)))
+        far = min(1.0715086071862673e+301, overlap_squares * abs(first_census_cost -
+            second_census_cost) / max(9.332636185032189e-302, scale))
+        odds = max(sqrt(near / min(1, pow(2, 0.6666666666666666) * cbrt(near) * pow(abs(far),
+            0.6666666666666666) + max(0, 1 - far))), sqrt(far + near) - 1)
         5 times:
-          over_odds = 1/odds
-          over_sum = 1/(odds + 1)
+          over_odds = 1 / odds
+          over_sum = 1 / (odds + 1)
           near_term = near * over_odds^2
           far_term = far * over_sum^2
           left = far_term + near_term
-          odds = left * Max(0, sqrt(left) - 1)/(far_term * over_sum + near_term * over_odds) +
+          odds = left * max(0, sqrt(left) - 1) / (far_term * over_sum + near_term * over_odds) +
             odds
-        root = Piecewise((odds, other > 0), (Max(0, sqrt(far) - 1), True))
-        weight = Piecewise((Piecewise((1, first_census_cost > second_census_cost), (root,
-            True))/(root + 1), scale > 0), (0, first_census_cost > second_census_cost), (1,
-            True))
+        root = (odds if other > 0, else max(0, sqrt(far) - 1))
+        weight = ((1 if first_census_cost > second_census_cost, else root) / (root + 1) if scale
+            > 0, else (0 if first_census_cost > second_census_cost, else 1))
 
     Domain: first_only_squares >= 0, overlap_squares >= 0, second_only_squares >= 0,
         first_census_cost >= 0, second_census_cost >= 0.
@@ -355,11 +337,10 @@ def first_fraction_for_budget(
     budget: The expected cost of both samples.
 
     Formula:
-        budget * sqrt(first_only_squares + overlap_squares *
-            overlap_weight^2)/(sqrt(first_census_cost) * (sqrt(first_census_cost) *
-            sqrt(first_only_squares + overlap_squares * overlap_weight^2) +
-            sqrt(second_census_cost) * sqrt(overlap_squares * (1 - overlap_weight)^2 +
-            second_only_squares)))
+        budget * sqrt(first_only_squares + overlap_squares * overlap_weight^2) /
+            (sqrt(first_census_cost) * (sqrt(first_census_cost) * sqrt(first_only_squares +
+            overlap_squares * overlap_weight^2) + sqrt(second_census_cost) *
+            sqrt(overlap_squares * (1 - overlap_weight)^2 + second_only_squares)))
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: overlap_weight >= 0, first_only_squares >= 0, overlap_squares >= 0,
@@ -432,7 +413,7 @@ def least_cost_for_variance(
             overlap_squares * overlap_weight^2) * sqrt(overlap_squares * (1 - overlap_weight)^2
             + second_only_squares) + first_census_cost * (first_only_squares + overlap_squares *
             overlap_weight^2) + second_census_cost * (overlap_squares * (1 - overlap_weight)^2 +
-            second_only_squares))/variance
+            second_only_squares)) / variance
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: overlap_weight >= 0, first_only_squares >= 0, overlap_squares >= 0,
@@ -491,8 +472,8 @@ def full_coverage_weight(
     variance_ratio: The variance outside the overlap over that in it.
 
     Formula:
-        Piecewise((sqrt(variance_ratio) * sqrt((1 - coverage)/(cost_ratio - coverage)),
-            cost_ratio - coverage > variance_ratio * (1 - coverage)), (1, True))
+        (sqrt(variance_ratio) * sqrt((1 - coverage) / (cost_ratio - coverage)) if cost_ratio -
+            coverage > variance_ratio * (1 - coverage), else 1)
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: coverage >= 0, cost_ratio >= 0, variance_ratio >= 0, coverage <= 1.

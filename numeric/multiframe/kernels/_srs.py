@@ -25,7 +25,7 @@ def srs_total(
     sample_total: The sum over the sample.
 
     Formula:
-        population_size * sample_total/sample_size
+        population_size * sample_total / sample_size
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: sample_size > 0, sample_size <= population_size.
@@ -58,7 +58,7 @@ def srs_total_variance(
     element_variance: S² or s², with divisor N − 1 or n − 1.
 
     Formula:
-        element_variance * population_size * (population_size - sample_size)/sample_size
+        element_variance * population_size * (population_size - sample_size) / sample_size
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: sample_size > 0, sample_size <= population_size, element_variance >= 0.
@@ -92,7 +92,7 @@ def srs_total_covariance(
     element_covariance: With divisor N − 1 or n − 1.
 
     Formula:
-        element_covariance * population_size * (population_size - sample_size)/sample_size
+        element_covariance * population_size * (population_size - sample_size) / sample_size
 
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: sample_size > 0, sample_size <= population_size.

@@ -23,7 +23,7 @@ def stratum_variance_factor(
     sampling_fraction: n/N, or 0 with replacement.
 
     Formula:
-        -sample_size * (sampling_fraction - 1)/(sample_size - 1)
+        sample_size * (1 - sampling_fraction) / (sample_size - 1)
 
     Domain: sample_size >= 2, sampling_fraction >= 0, sampling_fraction <= 1.
     Source: With-replacement sampling; Bosecker and Ford (1976), Appendix J.
@@ -53,7 +53,7 @@ def jackknife_factor(
     sampling_fraction: n/N, or 0 with replacement.
 
     Formula:
-        -(sample_size - 1) * (sampling_fraction - 1)/sample_size
+        (1 - sample_size) * (sampling_fraction - 1) / sample_size
 
     Domain: sample_size >= 2, sampling_fraction >= 0, sampling_fraction <= 1.
     Source: The stratified delete-one jackknife.
