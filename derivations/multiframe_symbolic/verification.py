@@ -8,6 +8,7 @@ from multiframe.console import Progress
 from multiframe.errors import InputError, suggestion
 from multiframe.settings import load_settings
 from multiframe_symbolic.auditing.audit import audit_documents, write_report
+from multiframe_symbolic.auditing.processes import beside
 from multiframe_symbolic.auditing.verdicts import AuditResult
 from multiframe_symbolic.methods import load_method, method_names
 
@@ -43,7 +44,8 @@ def verify(
         for name in method_names():
             load_method(name)
             counter.advance()
-    result = audit_papers(*papers, progress=progress)
-    result = replace(result, kernels=result.kernels + check_kernels())
+    with beside(check_kernels) as kernels:
+        result = audit_papers(*papers, progress=progress)
+        result = replace(result, kernels=result.kernels + kernels())
     write_report(result, report, "multiframe: the papers and the kernels")
     return result

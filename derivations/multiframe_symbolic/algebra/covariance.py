@@ -1,5 +1,6 @@
 """Means and covariances, from linearity and independence alone."""
 
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -180,6 +181,7 @@ def _is_linear(value: Value) -> bool:
     return isinstance(value, Matrix) or max(map(len, polynomial_terms(value, is_random))) < 2
 
 
+@lru_cache(maxsize=2048)
 def covariance(one: Value, other: Value) -> Value:
     """Cov(one, other), of numbers or column vectors."""
     if not all([_is_linear(one), _is_linear(other)]):

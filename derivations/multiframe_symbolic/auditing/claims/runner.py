@@ -1,21 +1,19 @@
 """Claims are judged in worker processes, because only a process can be stopped in mid-step."""
 
-import multiprocessing
 import os
 import signal
-import sys
 import time
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from multiprocessing.connection import Connection, wait
-from typing import Any
 
 from multiframe.errors import InputError
 from multiframe_symbolic.auditing.claims.document import Claim
 from multiframe_symbolic.auditing.claims.judge import judge, unjudged
 from multiframe_symbolic.auditing.claims.repairs import suggestion
+from multiframe_symbolic.auditing.processes import Child
 from multiframe_symbolic.auditing.verdicts import ClaimResult
 
 _MOST_WORKERS = 4
@@ -36,7 +34,6 @@ def _answers(claim: Claim, seconds: float) -> Iterator[ClaimResult | InputError]
 
 
 def _serve(claims: Sequence[Claim], seconds: float, connection: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     while True:
         claim = claims[connection.recv()]
         if hasattr(signal, "alarm"):
@@ -52,28 +49,9 @@ def _serve(claims: Sequence[Claim], seconds: float, connection: Connection) -> N
 
 @dataclass
 class _Worker:
-    process: Any
-    connection: Connection
+    child: Child
     task: int = -1
     deadline: float = 0.0
-
-    def stop(self) -> None:
-        self.process.kill()
-        self.process.join()
-        self.connection.close()
-
-
-def _start(claims: Sequence[Claim], seconds: float) -> _Worker:
-    # A fork starts in milliseconds, with SymPy and the methods loaded. Windows has none.
-    context: Any = multiprocessing.get_context("spawn" if sys.platform == "win32" else "fork")
-    ours, theirs = context.Pipe()
-    process = context.Process(target=_serve, args=(claims, seconds, theirs), daemon=True)
-    with warnings.catch_warnings():
-        # Python warns of forking beside threads. A worker uses nothing that those threads lock.
-        warnings.simplefilter("ignore", DeprecationWarning)
-        process.start()
-    theirs.close()
-    return _Worker(process, ours)
 
 
 @contextmanager
@@ -83,7 +61,7 @@ def _pool() -> Iterator[list[_Worker]]:
         yield workers
     finally:
         for worker in workers:
-            worker.stop()
+            worker.child.stop()
 
 
 def judge_all(
@@ -96,22 +74,22 @@ def judge_all(
 
     def assign(worker: _Worker) -> None:
         worker.task, worker.deadline = waiting.pop(), time.monotonic() + seconds
-        worker.connection.send(worker.task)
+        worker.child.connection.send(worker.task)
 
     with _pool() as workers:
         while workers or (waiting and not errors):
             while waiting and not errors and len(workers) < min(os.cpu_count() or 1, _MOST_WORKERS):
-                workers.append(_start(claims, seconds))
+                workers.append(_Worker(Child(partial(_serve, claims, seconds))))
                 assign(workers[-1])
             pause = max(0.0, min(worker.deadline for worker in workers) - time.monotonic())
-            ready = wait([worker.connection for worker in workers], min(pause, 60))
+            ready = wait([worker.child.connection for worker in workers], min(pause, 60))
             for worker in list(workers):
-                alive = worker.connection in ready
+                alive = worker.child.connection in ready
                 if not alive and time.monotonic() < worker.deadline:
                     continue
                 answer: object = f"No verdict within the time limit of {seconds:g} s."
                 try:
-                    answer = worker.connection.recv() if alive else answer
+                    answer = worker.child.connection.recv() if alive else answer
                 except (EOFError, OSError):
                     alive, answer = False, "The prover stopped, probably for lack of memory."
                 if isinstance(answer, ClaimResult):
@@ -126,7 +104,7 @@ def judge_all(
                         assign(worker)
                     else:
                         workers.remove(worker)
-                        worker.stop()
+                        worker.child.stop()
     if errors:
         raise errors[min(errors)]
     return [results[number] for number in range(len(claims))]

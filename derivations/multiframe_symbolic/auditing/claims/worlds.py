@@ -7,6 +7,7 @@ import itertools
 import math
 import random
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import sympy
 
@@ -117,6 +118,8 @@ class World:
 
     def _element(self, part: sympy.Expr, at: tuple[sympy.Expr, ...]) -> sympy.Expr:
         label = part.base.label
+        if not all(index.is_Integer for index in at):
+            raise UndefinedError
         if design := design_of(part):
             return _indicator(design, at)
         if isinstance(label, Entries):
@@ -125,8 +128,8 @@ class World:
                 raise UndefinedError
             return entries[at[0] - 1][0]
         if part.base in self._wholes:
-            return self._size(part.base[at])
-        return sympy.Symbol(str(part.base[at]), real=True)
+            return self._size(_size_element(part.base, at))
+        return sympy.Symbol(f"{label.name}[{', '.join(str(n.p) for n in at)}]", real=True)
 
     def all_samples(self, indicators: set[sympy.Expr]) -> Iterator[tuple[sympy.Expr, Indices]]:
         """Each way to draw the strata that these indicators lie in, with its probability."""
@@ -207,6 +210,12 @@ class World:
         return [[_entry(letter, i, j) for j in columns] for i in rows]
 
 
+@lru_cache(maxsize=1024)
+def _size_element(base: sympy.IndexedBase, at: tuple[sympy.Expr, ...]) -> sympy.Expr:
+    return base[at]
+
+
+@lru_cache(maxsize=1024)
 def _indicator(design: Design, unit: tuple[sympy.Expr, ...]) -> sympy.Expr:
     symbol = Indicator.make(f"{design.name}[{', '.join(map(str, unit))}]", design.key, "")
     symbol.design, symbol.unit = design, unit
