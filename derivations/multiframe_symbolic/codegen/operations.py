@@ -56,7 +56,7 @@ def name(text: str) -> Node:
 
 
 def number(value: float) -> Node:
-    magnitude = Node("number", text=repr(abs(value)))
+    magnitude = Node("number", text=repr(abs(value)).replace("e+", "e"))
     return Node("neg", (magnitude,)) if value < 0 else magnitude
 
 

@@ -6,7 +6,7 @@ from sympy import Eq, Symbol
 from multiframe_symbolic.algebra.covariance import correlated, covariance, variance
 from multiframe_symbolic.algebra.estimator import derive_estimator
 from multiframe_symbolic.algebra.exact import require_equal, tidy
-from multiframe_symbolic.codegen.spec import Argument, Kernel, Role, pin
+from multiframe_symbolic.codegen.spec import MOST_ULPS, Argument, Kernel, Role, pin
 from multiframe_symbolic.method import Method, Result, Step, shown_variance
 
 SOURCE = "Hartley (1962); Bosecker and Ford (1976), Appendices A to D; Armstrong (1979), Appendix 1"
@@ -138,25 +138,32 @@ def _kernels(spread: sympy.Expr, weight: sympy.Expr, least: sympy.Expr) -> tuple
     overlap_spread = tidy(variance(overlap_a - overlap_b)).xreplace(symbols)
 
     def kernel(
-        name: str, summary: str, formula: sympy.Expr, stable: sympy.Expr | None = None
+        name: str,
+        summary: str,
+        formula: sympy.Expr,
+        stable: sympy.Expr | None = None,
+        ulps: int = MOST_ULPS,
     ) -> Kernel:
         named = formula.xreplace(symbols)
         used = tuple(a for a in (*totals.values(), *moments.values(), mix) if named.has(a.symbol))
         held = [relation for relation in domain if relation.free_symbols <= named.free_symbols]
         held += [] if named.has(mix.symbol) else [overlap_spread > 0]
-        return Kernel(
-            name, summary, SOURCE, used, named, tuple(held), stable and stable.xreplace(symbols)
-        )
+        emitted = stable and stable.xreplace(symbols)
+        return Kernel(name, summary, SOURCE, used, named, tuple(held), emitted, most_ulps=ulps)
 
     # The derived minimum subtracts two large numbers when one frame is far better than the other.
     v_a, v_b = variance(overlap_a), variance(overlap_b)
     c_a, c_b = covariance(only_a, overlap_a), covariance(only_b, overlap_b)
-    mixed = pin((v_a * v_b + 2 * pin(c_a * v_b + c_b * v_a) - (c_a - c_b) ** 2) / (v_a + v_b))
     q = pin(1 - p, "other_weight")
     by_frame = pin(variance(only_a) + p * pin(2 * c_a + p * v_a))
     by_frame += pin(variance(only_b) + q * pin(2 * c_b + q * v_b))
+    gap = pin(c_a - c_b)
+    best = {
+        p: pin((v_b - gap) / (v_a + v_b), "weight_a"),
+        q: pin((v_a + gap) / (v_a + v_b), "weight_b"),
+    }
     return (
-        kernel("hartley_total", "Hartley's estimate of the total.", ESTIMATOR),
+        kernel("hartley_total", "Hartley's estimate of the total.", ESTIMATOR, ulps=8),
         kernel(
             "hartley_variance",
             "The variance of Hartley's estimator at a fixed weight.",
@@ -173,6 +180,7 @@ def _kernels(spread: sympy.Expr, weight: sympy.Expr, least: sympy.Expr) -> tuple
             "hartley_minimum_variance",
             "The variance of Hartley's estimator at its optimal weight.",
             least,
-            variance(only_a) + variance(only_b) + mixed,
+            by_frame.xreplace(best),
+            ulps=8,
         ),
     )

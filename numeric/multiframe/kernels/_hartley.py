@@ -2,7 +2,7 @@
 # hartley_total: 6 operations
 # hartley_variance: 12 operations
 # hartley_optimal_weight: 4 operations
-# hartley_minimum_variance: 13 operations
+# hartley_minimum_variance: 17 operations
 
 from numpy.typing import ArrayLike
 
@@ -208,14 +208,16 @@ def _hartley_minimum_variance(
     variance_overlap_b: Block,
     covariance_b: Block,
 ) -> Block:
-    t1 = variance_overlap_a + variance_overlap_b
-    t2 = 2.0 * (covariance_a * variance_overlap_b + covariance_b * variance_overlap_a)
-    t3 = (variance_overlap_a * variance_overlap_b + t2 - (covariance_a - covariance_b) ** 2) / t1
+    t1 = covariance_a - covariance_b
+    t2 = variance_overlap_a + variance_overlap_b
+    weight_a = (variance_overlap_b - t1) / t2
+    weight_b = (variance_overlap_a + t1) / t2
+    t3 = variance_only_a + weight_a * (2.0 * covariance_a + variance_overlap_a * weight_a)
     return within(
-        variance_only_a + variance_only_b + t3,
+        t3 + (variance_only_b + weight_b * (2.0 * covariance_b + variance_overlap_b * weight_b)),
         variance_only_a >= 0.0,
         variance_overlap_a >= 0.0,
         variance_only_b >= 0.0,
         variance_overlap_b >= 0.0,
-        t1 > 0.0,
+        t2 > 0.0,
     )

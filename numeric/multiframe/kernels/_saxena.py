@@ -242,9 +242,9 @@ def cost_optimal_weight(
             second_census_cost, else first_census_cost * second_only_squares)
         other = (first_census_cost * second_only_squares if first_census_cost >
             second_census_cost, else first_only_squares * second_census_cost)
-        near = min(1.0715086071862673e+301, max(9.332636185032189e-302, other /
+        near = min(1.0715086071862673e301, max(9.332636185032189e-302, other /
             max(9.332636185032189e-302, scale)))
-        far = min(1.0715086071862673e+301, overlap_squares * abs(first_census_cost -
+        far = min(1.0715086071862673e301, overlap_squares * abs(first_census_cost -
             second_census_cost) / max(9.332636185032189e-302, scale))
         odds = max(sqrt(near / min(1, pow(2, 0.6666666666666666) * cbrt(near) * pow(abs(far),
             0.6666666666666666) + max(0, 1 - far))), sqrt(far + near) - 1)
@@ -288,9 +288,9 @@ def _cost_optimal_weight(
     t4 = first_only_squares * second_census_cost
     other = np.where(first_census_cost > second_census_cost, t3, t4)
     t5 = np.maximum(9.332636185032189e-302, other / np.maximum(9.332636185032189e-302, scale))
-    near = np.minimum(1.0715086071862673e+301, t5)
+    near = np.minimum(1.0715086071862673e301, t5)
     t6 = overlap_squares * np.abs(first_census_cost - second_census_cost)
-    far = np.minimum(1.0715086071862673e+301, t6 / np.maximum(9.332636185032189e-302, scale))
+    far = np.minimum(1.0715086071862673e301, t6 / np.maximum(9.332636185032189e-302, scale))
     t7 = np.sqrt(near / np.minimum(1.0, np.cbrt(4.0 * far**2 * near) + np.maximum(0.0, 1.0 - far)))
     odds = np.maximum(np.sqrt(far + near) - 1.0, t7)
     for _ in range(5):

@@ -71,6 +71,7 @@ SPECIMENS = (
         ),
     ),
     scalar("constant", [real(x)], sympy.Rational(1, 3)),
+    scalar("huge", [real(x)], sympy.Min(x, 10**30)),
     program(
         "root",
         [real(x, role=Role.FRACTION)],

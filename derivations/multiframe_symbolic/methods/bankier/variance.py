@@ -104,6 +104,7 @@ def _pair_kernel() -> Kernel:
             shared <= 1,
             tidy(JOINT.xreplace(by_odds) / (pi_c * pi_d)) > 0,
         ),
+        most_ulps=6,
     )
 
 

@@ -148,6 +148,7 @@ def _squares_kernel() -> Kernel:
         (squares >= 0, auxiliary >= 0),
         stable=scale * pin(scale * squares - slope * cross)
         + slope * pin(slope * auxiliary - scale * cross),
+        most_ulps=5,
     )
 
 
