@@ -5,10 +5,11 @@ The stages are `tokens` (text to tokens), `layout` (lines, tags and punctuation 
 possible readings refuses with the column, and never chooses.
 """
 
+from multiframe_symbolic.language.latex.clashes import check_clashes
 from multiframe_symbolic.language.latex.entry import (
     latex_name,
     parse_latex,
     parse_latex_expression,
 )
 
-__all__ = ["latex_name", "parse_latex", "parse_latex_expression"]
+__all__ = ["check_clashes", "latex_name", "parse_latex", "parse_latex_expression"]

@@ -13,26 +13,36 @@ from multiframe_symbolic.language.tree import Chain, Node
 
 
 def parse_latex(
-    text: str, place: str, *, functions: Iterable[str] = (), matrices: Iterable[str] = ()
+    text: str,
+    place: str,
+    *,
+    functions: Iterable[str] = (),
+    matrices: Iterable[str] = (),
+    indices: Iterable[str] = (),
 ) -> Chain:
     """Read a claim.
 
     `functions` and `matrices` are plain names. They settle `f(x)` against a product, and a prime
-    against a transpose; vectors count as matrices.
+    against a transpose; vectors count as matrices. `indices` are indices in any subscript.
     """
     with _refusals(text, place):
-        chain = _read(text, place, functions, matrices)
+        chain = _read(text, place, functions, matrices, indices)
         if not chain.relations:
             raise Refusal(len(text), "a claim needs two sides. Join them with =, < or another.")
     return chain
 
 
 def parse_latex_expression(
-    text: str, place: str, *, functions: Iterable[str] = (), matrices: Iterable[str] = ()
+    text: str,
+    place: str,
+    *,
+    functions: Iterable[str] = (),
+    matrices: Iterable[str] = (),
+    indices: Iterable[str] = (),
 ) -> Node:
     """Read one side of a claim."""
     with _refusals(text, place):
-        chain = _read(text, place, functions, matrices)
+        chain = _read(text, place, functions, matrices, indices)
         if chain.relations:
             raise Refusal(chain.sides[1].column - 1, "expected one expression, not a relation.")
     return chain.sides[0]
@@ -50,9 +60,12 @@ def latex_name(text: str, place: str = "name") -> str:
         return symbol.name()
 
 
-def _read(text: str, place: str, functions: Iterable[str], matrices: Iterable[str]) -> Chain:
+def _read(
+    text: str, place: str, functions: Iterable[str], matrices: Iterable[str], indices: Iterable[str]
+) -> Chain:
     tokens = one_line(tokenize(text))
-    chain = Reader(tokens, frozenset(functions), frozenset(matrices)).chain(*parse(tokens))
+    reader = Reader(tokens, frozenset(functions), frozenset(matrices), frozenset(indices))
+    chain = reader.chain(*parse(tokens))
     check_tree(chain, place)
     return chain
 

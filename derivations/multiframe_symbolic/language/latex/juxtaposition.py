@@ -42,6 +42,19 @@ def check_words(factors: Sequence[Factor]) -> None:
         word = ""
 
 
+def check_operator(symbol: Symbol) -> None:
+    r"""Refuse a capital before a factor where it may be an operator, as in \Sigma y_i."""
+    if symbol.stem in ("Sigma", "Pi"):
+        raise symbol.token.refuse(
+            r"this may be a name, or the sign of a sum or product. Write \sum or \cdot, or "
+            "declare the matrix."
+        )
+    if symbol.name() == "Delta" and symbol.power is None:
+        raise symbol.token.refuse(
+            r"this may be a factor or a difference. Write \cdot, or name the difference."
+        )
+
+
 def _is_numeric(factor: Factor) -> bool:
     parts = (part.only_factor() for part in factor.parts)
     return all(part and part.head.type == "NUMBER" for part in parts)

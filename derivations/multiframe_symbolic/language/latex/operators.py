@@ -9,10 +9,14 @@ from multiframe_symbolic.language.latex.spelling import Atom, atoms
 MAX_ORDER = 9
 
 
-def summation_limits(factor: Factor) -> tuple[str, Terms]:
-    """The index and the upper limit."""
+def summation_limits(factor: Factor) -> tuple[tuple[str, ...], Terms | None]:
+    r"""The indices and the upper limit. Only a sum with no limit, as \sum_{gh}, has several."""
     lower = [script.below for script in factor.scripts if script.below]
     upper = [script for script in factor.scripts if not script.below]
+    if len(lower) == 1 and not upper and all(t.type in ("LETTER", "COMMA") for t in lower[0]):
+        letters = tuple(token.value for token in lower[0] if token.type == "LETTER")
+        if letters and len({*letters}) == len(letters):
+            return letters, None
     if len(lower) != 1 or len(upper) != 1 or upper[0].marks or upper[0].exponent is None:
         raise factor.head.refuse(r"the range of this sum is not stated. Write \sum_{i=1}^{n}.")
     tokens = lower[0]
@@ -21,7 +25,7 @@ def summation_limits(factor: Factor) -> tuple[str, Terms]:
     index = () if any(token.type == "RELATION" for token in tokens) else atoms(tokens)
     match index:
         case (Atom("letter" | "symbol", text),):
-            return text, upper[0].exponent
+            return (text,), upper[0].exponent
     raise factor.head.refuse(r"a sum is read over one index from 1. Write \sum_{i=1}^{n}.")
 
 

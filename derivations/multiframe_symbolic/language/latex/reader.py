@@ -39,11 +39,17 @@ class Reader:
     """Reads one formula twice. The first pass only gathers how each name is used."""
 
     def __init__(
-        self, tokens: Sequence[Token], functions: frozenset[str], matrices: frozenset[str]
+        self,
+        tokens: Sequence[Token],
+        functions: frozenset[str],
+        matrices: frozenset[str],
+        declared: frozenset[str],
     ) -> None:
         self.tokens, self.functions, self.matrices = tokens, functions, matrices
         self.gathering = True
-        self.indices = Indices()
+        self.declared = declared
+        """The file's indices, which are indices outside a sum too."""
+        self.indices = Indices(summed={*declared})
         self.values: set[str] = set()
         self.spellings: dict[str, str] = {}
         self.bound: list[str] = []
@@ -168,6 +174,8 @@ class Reader:
     def symbol(self, symbol: Symbol, queue: Queue) -> Node:
         name, following = symbol.name(), _next(queue)
         plain = symbol.power is None and not symbol.transposed
+        if following and name not in self.matrices:
+            juxtaposition.check_operator(symbol)
         if following and is_bracket(following) and name not in self.matrices:
             if name in self.functions and not plain:
                 raise symbol.token.refuse("write the power after the function's brackets.")
@@ -200,7 +208,7 @@ class Reader:
         unprimed = replace(symbol, marks=symbol.marks[:-1])
         if self.gathering:
             for reading in (symbol, unprimed) if symbol.marks[-1:] == ("prime",) else (symbol,):
-                self.indices.gather(reading, self.bound)
+                self.indices.gather(reading, self.declared.union(self.bound))
             return Name(symbol.name())
         node, transposed = self.indices.resolve(symbol), symbol.transposed
         if symbol.marks[-1:] == ("prime",) and node.name not in self.matrices and not transposed:
@@ -257,18 +265,26 @@ class Reader:
         return node
 
     def summation(self, factor: Factor, queue: Queue) -> Node:
-        index, limit = summation_limits(factor)
-        outer, self.closed = self.closed, self.closed | {index}
-        size = self.terms(limit)
+        indices, limit = summation_limits(factor)
+        outer, self.closed = self.closed, self.closed | {*indices}
+        size = self.terms(limit) if limit else None
         self.closed = outer
-        self.indices.summed.add(index)
+        self.indices.summed.update(indices)
         self.indices.limits |= {size.name} if isinstance(size, Name) else set()
         # A second sum over the same index is a factor beside this one, not a part of it.
-        own = _until_sum_over(index, queue)
-        self.bound.append(index)
+        own = _until_sum_over({*indices}, queue)
+        self.bound += indices
         body = self.body(factor.head, own, whole=True)
-        self.bound.pop()
-        return Summation(body, index, size, column=factor.head.start + 1)
+        del self.bound[-len(indices) :]
+        column = factor.head.start + 1
+        if size is not None:
+            return Summation(body, indices[0], size, column=column)
+        if not self.gathering and (unused := {*indices} - _free(body)):
+            raise factor.head.refuse(
+                rf"nothing in this sum depends on {min(unused)}, which may be a set. "
+                r"Write \sum_{i=1}^{n}."
+            )
+        return Call("sum", (body, *(Name(i, column=column) for i in indices)), column=column)
 
     def derivative(
         self, factor: Factor, above: Sequence[Factor], variables: Sequence[Factor], queue: Queue
@@ -300,12 +316,12 @@ def _next(queue: Queue) -> Factor | None:
     return queue[0] if queue and isinstance(queue[0], Factor) else None
 
 
-def _until_sum_over(index: str, queue: Queue) -> Queue:
+def _until_sum_over(indices: set[str], queue: Queue) -> Queue:
     taken: Queue = deque()
     while queue:
         item = queue[0]
         is_sum = isinstance(item, Factor) and item.head.type == "SUM"
-        if isinstance(item, Factor) and is_sum and summation_limits(item)[0] == index:
+        if isinstance(item, Factor) and is_sum and indices & {*summation_limits(item)[0]}:
             while taken and isinstance(taken[-1], Token):
                 queue.appendleft(taken.pop())
             break
@@ -322,11 +338,18 @@ def _ends_open(products: Sequence[Product]) -> bool:
 def _overruns(node: Node) -> bool:
     """Whether `node` is a sum whose last factor might stand outside it, as in a / Σ w_i · b."""
     match node:
-        case Summation(Binary("*" | "/", _, last), index, _):
-            return index not in _free(last)
-        case Summation(inner, _, _) | Unary("-", inner):
+        case Summation(Binary("*" | "/", _, last)) | Call("sum", (Binary("*" | "/", _, last), *_)):
+            return _indices(node).isdisjoint(_free(last))
+        case Summation(inner) | Call("sum", (inner, *_)) | Unary("-", inner):
             return _overruns(inner)
     return False
+
+
+def _indices(node: Node) -> set[str]:
+    """What `node` sums over, if it is a sum."""
+    if isinstance(node, Call) and node.name == "sum":
+        return {index.name for index in node.arguments[1:] if isinstance(index, Name)}
+    return {node.index} if isinstance(node, Summation) else set()
 
 
 def _signed(sign: Token | None, node: Node) -> Node:
@@ -338,7 +361,7 @@ def _is_power(node: Node) -> bool:
 
 
 def _summed(node: Node) -> set[str]:
-    return {part.index for part in walk(node) if isinstance(part, Summation)}
+    return {index for part in walk(node) for index in _indices(part)}
 
 
 def _free(node: Node) -> set[str]:

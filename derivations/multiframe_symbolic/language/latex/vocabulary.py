@@ -81,7 +81,26 @@ LINED_ENVIRONMENTS = frozenset(
     {"aligned", "align", "split", "equation", "eqnarray", "multline", "gather", "gathered"}
 )
 PROSE = frozenset({"and", "or", "if", "for", "where", "with", "when", "otherwise", "since", "so"})
-ABBREVIATIONS = frozenset({"SE", "CV", "MSE", "SD", "se", "cv", "mse", "sd", "fpc", "Var", "Cov"})
+ABBREVIATIONS = frozenset(
+    {
+        "SE",
+        "CV",
+        "MSE",
+        "SD",
+        "se",
+        "cv",
+        "mse",
+        "sd",
+        "fpc",
+        "Var",
+        "Cov",
+        "var",
+        "cov",
+        "ln",
+        "log",
+        "exp",
+    }
+)
 """Letters that a survey statistician reads as one word, though TeX sets them as a product."""
 
 SUBSCRIPT_WORDS = frozenset({"opt", "min", "max", "tot", "reg", "srs", "pop", "eff", "obs"})
