@@ -21,6 +21,7 @@ from multiframe_symbolic.auditing.verdicts import (
     KernelResult,
 )
 
+_NEGLIGIBLE = Fraction(1, 10**30)
 _WAYS = ("formula", "population", "not_checkable")
 SHARED_KEYS = ("id", *_WAYS, "expect", "note", "define", "unprinted", "rounded_to")
 """The keys that a figure and a table's check have in common."""
@@ -95,8 +96,8 @@ def _from_population(settings: Section, figure: FigureResult, printed: Printed) 
 
 def _completed(figure: FigureResult, finding: Finding) -> FigureResult:
     figure = replace(figure, verdict=finding.verdict)
-    if finding.computed and finding.computed.bounded:
-        figure = replace(figure, computed=float(finding.computed.middle))
+    if finding.computed:
+        figure = replace(figure, computed=_known_value(finding.computed))
     if finding.tie:
         figure = _noted(figure, "The value lies exactly on a rounding boundary.")
     if finding.verdict == "undecided":
@@ -105,8 +106,19 @@ def _completed(figure: FigureResult, finding: Finding) -> FigureResult:
         return _noted(figure, "The formula has no value for any inputs within their rounding.")
     extent = iv.hull(finding.parts)
     if not extent.bounded:
-        return _noted(figure, "No finite range was found: a denominator may be zero.")
-    return replace(figure, range=(_float_below(extent.low), -_float_below(-extent.high)))
+        return _noted(
+            figure, "No finite range was found: a denominator may be zero, or the values overflow."
+        )
+    return replace(figure, range=(_float_below(extent.low), 0.0 - _float_below(-extent.high)))
+
+
+def _known_value(enclosure: iv.Interval) -> float | None:
+    """The middle of an enclosure is the value only if the enclosure is narrow."""
+    if not enclosure.bounded:
+        return None
+    if enclosure.width <= enclosure.magnitude / 2**53:
+        return float(enclosure.middle)
+    return 0.0 if enclosure.low <= 0 <= enclosure.high and enclosure.width < _NEGLIGIBLE else None
 
 
 def _float_below(value: iv.End) -> float:

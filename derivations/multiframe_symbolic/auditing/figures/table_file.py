@@ -16,6 +16,8 @@ _KEYS = (
     *("blank", "rounded_to", "define", "unprinted", "check"),
 )
 
+_LIKE_A_TOTAL = re.compile(r"(^|_)(sub)?totals?(_|$)|^all(_|$)|^(overall|sum)$", re.IGNORECASE)
+
 
 def read_table(section: Section, default_id: str) -> Table:
     section.allow(*_KEYS)
@@ -87,6 +89,14 @@ def _with_point(label: str) -> str:
 
 def _totals(section: Section, labels: tuple[tuple[str, ...], ...]) -> frozenset[int]:
     if "totals" not in section:
+        for label in (x for row in labels for x in row if not same("Total", x)):
+            # Counted among the rows that it sums, it would condemn figures that are right.
+            if _LIKE_A_TOTAL.search(as_name(label)):
+                raise section.error(
+                    "totals",
+                    f'the row "{label}" may be a total of others. List every such row, as in '
+                    f'totals = ["{label}"], or write totals = [] if there is none.',
+                )
         return frozenset(n for n, row in enumerate(labels) if any(same("Total", x) for x in row))
     totals: set[int] = set()
     for selector in section.texts("totals"):

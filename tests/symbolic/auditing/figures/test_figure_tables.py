@@ -147,3 +147,15 @@ def test_bounds_stars_and_words(audit):
 def test_a_bad_table_is_named(audit, text, message):
     with pytest.raises(InputError, match=message):
         audit(text, herds=HERDS)
+
+
+@pytest.mark.parametrize("label", ["All", "All strata", "Grand total", "Totals", "Subtotal"])
+def test_a_row_that_may_be_a_total_is_never_summed_unasked(audit, label):
+    table = '[[table]]\nfile = "t.csv"\nexact = ["N"]\n'
+    shares = check(["Share"], "100*N/total(N)")
+    rows = f"Region,N,Share\nAllen,30,30.0\nSumner,70,70.0\n{label},100,100.0\n"
+    with pytest.raises(InputError, match="may be a total"):
+        audit(table + shares, t=rows)
+    result = audit(f'{table}totals = ["{label}"]\n{shares}', t=rows)
+    assert set(verdicts(result).values()) == {"consistent"}
+    assert audit(f"{table}totals = []\n{shares}", t=rows).figures[0].computed == 15

@@ -202,3 +202,9 @@ def test_huge_formulas_meet_a_limit(figure):
             figure("1", formula, a="2.0", define=define)
     result = figure("1", "b^b", define={"b": "(9^9)^9"})
     assert (result.verdict, result.range) == ("inconsistent", None)
+
+
+def test_the_middle_of_a_wide_enclosure_is_not_given_as_the_value(figure):
+    assert figure("1", "(sqrt(2)*10^80 + 1) - sqrt(8)*10^80/2").computed is None
+    assert figure("0.0", "exp(-1000)").computed == 0
+    assert str(figure("0.0", "x - x", x="5").range) == "(0.0, 0.0)"
