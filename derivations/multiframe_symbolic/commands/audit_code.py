@@ -19,7 +19,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="a program to check, which reads and writes CSV on its standard streams, "
         "or in the files {input} and {output}",
     )
-    group.add_argument("--against", metavar="NAME", help="the kernel or result it should compute")
+    group.add_argument(
+        "--against",
+        metavar="NAME",
+        help="what it should compute: a kernel, a result, or FILE.toml:KERNEL",
+    )
     group.add_argument(
         "--argument",
         action="append",

@@ -7,16 +7,24 @@ import sympy
 
 from multiframe.console import json_text, printable, text_table, warn
 from multiframe_symbolic.deriving import DeriveResult, derive
+from multiframe_symbolic.deriving.result import TIME_LIMIT
 from multiframe_symbolic.report.mathematics import formula_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the estimator, as a TOML file")
     parser.add_argument("--output", metavar="F.py", help="write the kernels as a NumPy module")
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        default=TIME_LIMIT,
+        metavar="SECONDS",
+        help="when to give up (default %(default)g)",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    result = derive(arguments.file, output=arguments.output)
+    result = derive(arguments.file, output=arguments.output, time_limit=arguments.time_limit)
     if arguments.json:
         print(json_text(_as_json(result)))
     else:

@@ -17,14 +17,18 @@ from multiframe_symbolic.codegen.languages import standalone
 from multiframe_symbolic.codegen.loading import compile_kernel
 from multiframe_symbolic.codegen.program import lower
 from multiframe_symbolic.codegen.spec import AnyKernel
+from multiframe_symbolic.deadline import Deadline, OutOfTime
 from multiframe_symbolic.deriving.analysis import analyse
 from multiframe_symbolic.deriving.checks import check_all
-from multiframe_symbolic.deriving.definition import read_definition
+from multiframe_symbolic.deriving.definition import Definition, read_definition
 from multiframe_symbolic.deriving.explanation import equations, explain
 from multiframe_symbolic.deriving.kernels import Arguments, kernels_of
 from multiframe_symbolic.method import Result
 from multiframe_symbolic.report.derivations import result_text
 from multiframe_symbolic.report.markdown import escaped, for_jupyter, result_lines
+
+TIME_LIMIT = 120.0
+_DAY = 86_400
 
 
 @dataclass(frozen=True)
@@ -64,27 +68,45 @@ class DeriveResult:
         return for_jupyter("\n".join(lines))
 
 
-def derive(source: Source, *, output: str | PathLike[str] | None = None) -> DeriveResult:
-    """Derive the estimator of a TOML file or a mapping. `output` is a Python file to write."""
+def derive(
+    source: Source, *, output: str | PathLike[str] | None = None, time_limit: float = TIME_LIMIT
+) -> DeriveResult:
+    """Derive the estimator of a TOML file or a mapping. `output` is a Python file to write.
+
+    An estimator that takes more than `time_limit` seconds is refused.
+    """
+    if not 0 < time_limit <= _DAY:
+        raise InputError(f"time_limit is {time_limit}. Give seconds above 0, up to {_DAY:,}.")
     if output is not None and Path(output).suffix != ".py":
         raise InputError(
             f"{output}: the kernels are a Python module, so end its name in .py. For C or R, use "
             "`multiframe export --derived`."
         )
-    definition = read_definition(load_settings(source, "estimator"))
+    file = load_settings(source, "estimator")
+    try:
+        with Deadline(time_limit).enforced():
+            result = _derived(read_definition(file))
+    except OutOfTime:
+        raise file.error(
+            "estimator",
+            f"this was not derived within {time_limit:g} s. Simplify it, or raise the time limit.",
+        ) from None
+    if output is not None:
+        for failed in (found for found in result.checks if not found.passed):
+            raise InputError(
+                f"{output} is not written. {failed.name}: {failed.note}. "
+                "Rearrange the estimator, or scale its totals."
+            )
+        write_text(Path(output), standalone.source([lower(kernel) for kernel in result.kernels]))
+    return result
+
+
+def _derived(definition: Definition) -> DeriveResult:
     analysis = analyse(definition)
     derivation, system = analysis.derivation, analysis.system
     best = derivation.optimum
     arguments = Arguments(definition)
     kernels = kernels_of(definition, analysis, arguments)
-    checks = tuple(check_all(kernels, arguments.pairs))
-    if output is not None:
-        for failed in (found for found in checks if not found.passed):
-            raise InputError(
-                f"{output} is not written. {failed.name}: {failed.note}. "
-                "Rearrange the estimator, or scale its totals."
-            )
-        write_text(Path(output), standalone.source([lower(kernel) for kernel in kernels]))
     return DeriveResult(
         title=definition.title,
         estimator=definition.estimator,
@@ -96,6 +118,6 @@ def derive(source: Source, *, output: str | PathLike[str] | None = None) -> Deri
         optimal_weights={w.name: value for w, value in best.weights.items()} if best else None,
         minimum_variance=best.minimum if best else None,
         kernels=kernels,
-        checks=checks,
+        checks=tuple(check_all(kernels, arguments.pairs)),
         _results=tuple(explain(definition, analysis)),
     )

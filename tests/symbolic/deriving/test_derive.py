@@ -146,3 +146,9 @@ def test_the_output_cannot_replace_the_input(cli, tmp_path):
     outcome = cli("derive", tmp_path / "mine.toml", "--output", tmp_path / "mine.toml")
     assert outcome.code == 2
     assert "end its name in .py" in outcome.err
+
+
+def test_an_estimator_that_takes_too_long_is_refused():
+    nested = "sqrt(x + sqrt(y + sqrt(z + sqrt(x + sqrt(y + sqrt(z + sqrt(x + y)))))))"
+    with pytest.raises(InputError, match=r"not derived within 0\.2 s"):
+        derive(BASE | {"estimator": nested}, time_limit=0.2)

@@ -9,12 +9,14 @@ from multiframe_symbolic.accuracy.checks import point_text
 from multiframe_symbolic.accuracy.points import Points
 from multiframe_symbolic.auditing.code.diagnosis import diagnose
 from multiframe_symbolic.auditing.code.function import PythonFunction, load_function
+from multiframe_symbolic.auditing.code.order import agreeing_order
 from multiframe_symbolic.auditing.code.program import Program
 from multiframe_symbolic.auditing.code.results import CodeResult
-from multiframe_symbolic.auditing.code.subject import Deadline, OutOfTime, Subject
+from multiframe_symbolic.auditing.code.subject import Subject
 from multiframe_symbolic.auditing.code.target import find_target
 from multiframe_symbolic.auditing.code.trials import Examiner, Trial
 from multiframe_symbolic.codegen.spec import AnyKernel
+from multiframe_symbolic.deadline import Deadline, OutOfTime
 
 _LIMITS = {"points": (20, 10_000), "digits": (1, 14), "time_limit": (0.01, 86_400)}
 
@@ -33,9 +35,10 @@ def audit_code(
 ) -> CodeResult:
     """Check a Python function, or a program that reads and writes CSV, against a named formula.
 
-    `function` may be given as "file.py:name". `against` is a kernel or a result. `arguments`
-    gives the formula's name for any of the code's own. The code is run on `points` ordinary
-    inputs and as many `hard` ones, and must give `digits` significant digits.
+    `function` may be given as "file.py:name". `against` is a kernel, a result, or
+    "estimator.toml:kernel". `arguments` gives the formula's name for any of the code's own.
+    The code is run on `points` ordinary inputs and as many `hard` ones, and must give
+    `digits` significant digits.
     """
     for name, value in (("points", points), ("digits", digits), ("time_limit", time_limit)):
         least, most = _LIMITS[name]
@@ -53,6 +56,13 @@ def audit_code(
         for trials, is_hard in [(easy, False), (extreme, True)][: 1 + hard]:
             drawn = source.inside(points, hard=is_hard, length=subject.axis_length)
             trials.extend(examiner.trials(drawn))
+        if order := agreeing_order(examiner, easy, digits):
+            options = " ".join(f"--argument {own}={name}" for own, name in order.items())
+            note = (
+                "Its parameters were matched by their order, and it fits the formula under another "
+                f"match. Say what they mean; that match is {options}"
+            )
+            return dataclasses.replace(_tally(examiner, easy, extreme), notes=(note,))
         failures = diagnose(examiner, easy, extreme)
     except OutOfTime:
         note = f"The audit did not end within {time_limit:g} s. Allow more time, or fewer points."

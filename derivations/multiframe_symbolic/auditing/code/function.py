@@ -1,12 +1,10 @@
 """A Python function as the subject of an audit."""
 
+import copy
 import importlib
 import inspect
 import runpy
-import signal
 import sys
-import threading
-import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
@@ -19,14 +17,9 @@ import numpy as np
 from multiframe.errors import InputError, listing, suggestion
 from multiframe_symbolic.accuracy.literal import Point
 from multiframe_symbolic.accuracy.oracle import DIGITS
-from multiframe_symbolic.auditing.code.subject import (
-    Answer,
-    Deadline,
-    OutOfTime,
-    Subject,
-    argument_names,
-)
+from multiframe_symbolic.auditing.code.subject import Answer, Subject, argument_names
 from multiframe_symbolic.codegen.spec import AnyKernel, Role
+from multiframe_symbolic.deadline import Deadline, OutOfTime
 
 
 class PythonFunction(Subject):
@@ -39,10 +32,17 @@ class PythonFunction(Subject):
         self._function = function
         self._labels = {a.symbol.name for a in kernel.arguments if a.role is Role.LABEL}
         self.arguments, self._positional = _bind(function, self.name, kernel, stated)
+        self.guessed = [o for o, name in self.arguments.items() if o != name and o not in stated]
+        """The parameters that were matched by their order alone."""
         self._context = mpmath.mp.clone()
         self._context.dps = DIGITS
         # math.sqrt and its like would round to float64 unseen. Each context has its own class.
         self._context.mpf.__float__ = _refuse_rounding
+
+    def rematched(self, changes: Mapping[str, str]) -> "PythonFunction":
+        other = copy.copy(self)
+        other.arguments = {**self.arguments, **changes}
+        return other
 
     def answers(self, points: Sequence[Point], deadline: Deadline) -> Iterator[Answer]:
         for point in points:
@@ -142,24 +142,8 @@ def _contained(deadline: Deadline) -> Iterator[None]:
     """Keep the code's prints out of our output and its warnings quiet, and stop it in time."""
     with redirect_stdout(sys.stderr), warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
-        seconds, start = deadline.left(), time.monotonic()
-        if sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
+        with deadline.enforced():
             yield
-            return
-        handler = signal.signal(signal.SIGALRM, _interrupt)
-        pending, interval = signal.setitimer(signal.ITIMER_REAL, seconds)
-        try:
-            yield
-        finally:
-            signal.setitimer(signal.ITIMER_REAL, 0)
-            signal.signal(signal.SIGALRM, handler)
-            if pending:  # The caller had a timer of its own, as pytest-timeout does.
-                remaining = max(1e-3, pending - (time.monotonic() - start))
-                signal.setitimer(signal.ITIMER_REAL, remaining, interval)
-
-
-def _interrupt(*_: object) -> NoReturn:
-    raise OutOfTime
 
 
 def _refuse_rounding(_: object) -> NoReturn:

@@ -18,8 +18,9 @@ from multiframe.tables import open_table, write_csv
 from multiframe.tables.header import folded
 from multiframe_symbolic.accuracy.literal import Point
 from multiframe_symbolic.auditing.code.results import shown
-from multiframe_symbolic.auditing.code.subject import Answer, Deadline, Subject, argument_names
+from multiframe_symbolic.auditing.code.subject import Answer, Subject, argument_names
 from multiframe_symbolic.codegen.spec import AnyKernel
+from multiframe_symbolic.deadline import Deadline
 
 MAX_OUTPUT_BYTES = 2**25
 

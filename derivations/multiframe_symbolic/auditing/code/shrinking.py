@@ -9,9 +9,9 @@ import numpy as np
 
 from multiframe_symbolic.accuracy.literal import Point
 from multiframe_symbolic.accuracy.points import Points
-from multiframe_symbolic.auditing.code.subject import OutOfTime
 from multiframe_symbolic.auditing.code.trials import COUNTS, Examiner, Trial
 from multiframe_symbolic.codegen.spec import AnyKernel, Role
+from multiframe_symbolic.deadline import OutOfTime
 
 MOST_ROUNDS = 60
 _SIMPLE = (1, 2, 3, 4, 0.5, 0, -1)

@@ -1,6 +1,5 @@
 """What the audit needs from the code, be it a function or a program."""
 
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -9,29 +8,10 @@ from multiframe.errors import InputError, suggestion
 from multiframe_symbolic.accuracy.literal import Point
 from multiframe_symbolic.accuracy.oracle import Floats
 from multiframe_symbolic.codegen.spec import AnyKernel
+from multiframe_symbolic.deadline import Deadline
 
 Answer = Floats | str
 """The elements of the result, or the error that the code gave in its place."""
-
-
-class OutOfTime(BaseException):
-    """Not an Exception, so that an `except Exception` in the audited code lets it through."""
-
-
-class Deadline:
-    def __init__(self, seconds: float) -> None:
-        self._end = time.monotonic() + seconds
-
-    @property
-    def passed(self) -> bool:
-        return time.monotonic() >= self._end
-
-    def left(self) -> float:
-        """The seconds that remain. Raises `OutOfTime` if there are none."""
-        seconds = self._end - time.monotonic()
-        if seconds <= 0:
-            raise OutOfTime
-        return seconds
 
 
 class Subject(ABC):

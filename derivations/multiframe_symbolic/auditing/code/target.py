@@ -1,6 +1,7 @@
 """The formula that a name stands for: a kernel, or a derived result in closed form."""
 
 import re
+from dataclasses import replace
 
 import sympy
 
@@ -22,7 +23,13 @@ _ROLES = {
 
 
 def find_target(name: str) -> AnyKernel:
-    """`name` is a function of `multiframe.kernels`, or `method.result` as `show` lists it."""
+    """`name` is a function of `multiframe.kernels`, or `method.result` as `show` lists it.
+
+    `file.toml:kernel` is a kernel that `derive` gives for that file.
+    """
+    file, _, kernel = name.rpartition(":")
+    if file or name.endswith(".toml"):
+        return _derived(file or name, kernel if file else "")
     name = name.removeprefix("multiframe.").removeprefix("kernels.")
     if name in kernels.__all__:
         # The generated module is named after its method, which spares deriving the others.
@@ -41,6 +48,16 @@ def find_target(name: str) -> AnyKernel:
             return _from_result(name, result, method)
     known = [f"{method_name}.{result.name}" for result in method.results]
     raise InputError(f'there is no result "{name}". {suggestion(name, known)}')
+
+
+def _derived(file: str, name: str) -> AnyKernel:
+    from multiframe_symbolic.deriving import derive
+
+    found = {kernel.name: kernel for kernel in derive(file).kernels}
+    if name not in found:
+        raise InputError(f"{file}: name one of its kernels after a colon: {listing(found)}.")
+    # Under its bare name it might be taken for a shipped kernel.
+    return replace(found[name], name=f"{file}:{name}")
 
 
 def _from_result(name: str, result: Result, method: Method) -> AnyKernel:

@@ -13,8 +13,9 @@ from multiframe import kernels
 from multiframe_symbolic.accuracy.errors import Truth
 from multiframe_symbolic.accuracy.literal import Point
 from multiframe_symbolic.accuracy.oracle import Floats, Oracle
-from multiframe_symbolic.auditing.code.subject import Answer, Deadline, Subject
+from multiframe_symbolic.auditing.code.subject import Answer, Subject
 from multiframe_symbolic.codegen.spec import AnyKernel, Role
+from multiframe_symbolic.deadline import Deadline
 
 COUNTS = (Role.POPULATION_SIZE, Role.SAMPLE_SIZE)
 ROUNDOFF = 2.0**-53

@@ -138,7 +138,7 @@ def test_parameters_match_as_stated_then_by_name_then_in_order():
     result = audit_code(shuffled, against=SRS, arguments={"N": "population_size"}, points=20)
     assert result.verdict == "agrees"
     unstated = audit_code(shuffled, against=SRS, points=20)
-    assert unstated.verdict == "wrong-formula"
+    assert unstated.verdict == "undecided"
     assert "n = population_size, N = sample_size" in str(unstated)
 
 
@@ -183,3 +183,34 @@ def test_the_assertion_carries_the_smallest_input():
     assert_matches(careful, SRS)
     with pytest.raises(AssertionError, match=r"(?s)wrong-formula.*population_size +1\n"):
         assert_matches(lambda N, n, S2: N**2 / n * S2, SRS)
+
+
+def test_a_guessed_order_of_parameters_condemns_no_function():
+    def swapped(n, N, S2):
+        return careful(N, n, S2)
+
+    def verdict(**stated):
+        return audit_code(swapped, against=SRS, points=20, arguments=stated).verdict
+
+    result = audit_code(swapped, against=SRS, points=20)
+    assert (result.verdict, result.failures) == ("undecided", ())
+    assert "--argument n=sample_size --argument N=population_size" in result.notes[0]
+    assert verdict(n="sample_size", N="population_size") == "agrees"
+    assert verdict(n="population_size", N="sample_size") == "wrong-formula"
+
+
+def test_code_is_checked_against_a_derived_kernel(tmp_path):
+    file = tmp_path / "mix.toml"
+    file.write_text(
+        'random = [["a"], ["b"]]\nweights = ["p"]\nestimator = "p*a + (1 - p)*b"\n'
+        'means = { a = "Y", b = "Y" }\n'
+    )
+
+    def verdict(function, kernel):
+        return audit_code(function, against=f"{file}:{kernel}", points=20).verdict
+
+    assert verdict(lambda a, b, p: p**2 * a + (1 - p) ** 2 * b, "variance") == "agrees"
+    assert verdict(lambda a, b, p: p * a + (1 - p) * b, "variance") == "wrong-formula"
+    assert verdict(lambda a, b: b / (a + b), "optimal_p") == "agrees"
+    with pytest.raises(InputError, match="minimum_variance"):
+        audit_code(careful, against=str(file))
