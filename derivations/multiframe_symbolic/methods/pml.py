@@ -6,7 +6,7 @@ from sympy import Eq, Symbol, log, sqrt
 from multiframe_symbolic.algebra.covariance import correlated, variance
 from multiframe_symbolic.algebra.exact import require_equal, tidy
 from multiframe_symbolic.algebra.optimize import minimize
-from multiframe_symbolic.codegen.spec import Argument, Kernel, Role, pin
+from multiframe_symbolic.codegen.spec import MOST_ULPS, Argument, Kernel, Role, pin
 from multiframe_symbolic.method import Method, Result, Step
 
 SOURCE = "Skinner and Rao's pseudo maximum likelihood estimator"
@@ -134,10 +134,17 @@ def _kernels(root: sympy.Expr, slope: sympy.Expr, weight: sympy.Expr) -> tuple[K
     sizes = (A > 0, B > 0, a > 0, b > 0, g >= 0, g <= 1)
 
     def kernel(
-        name: str, summary: str, formula: sympy.Expr, stable: sympy.Expr, *domain: sympy.Basic
+        name: str,
+        summary: str,
+        formula: sympy.Expr,
+        stable: sympy.Expr,
+        *domain: sympy.Basic,
+        ulps: int = MOST_ULPS,
     ) -> Kernel:
         used = tuple(argument for old, argument in arguments.items() if formula.has(old))
-        return Kernel(name, summary, SOURCE, used, formula.xreplace(names), domain, stable)
+        return Kernel(
+            name, summary, SOURCE, used, formula.xreplace(names), domain, stable, most_ulps=ulps
+        )
 
     # The discriminant as a square plus a product, which does not cancel at a double root.
     spare = pin(g * (B - a) / B + (1 - g) * (A - b) / A, "spare")
@@ -161,6 +168,7 @@ def _kernels(root: sympy.Expr, slope: sympy.Expr, weight: sympy.Expr) -> tuple[K
             2 * (g * a + (1 - g) * b) / (linear + sqrt(square)),
             *sizes,
             square >= 0,
+            ulps=8,
         ),
         kernel(
             "pml_overlap_slope",

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from multiframe_symbolic.commands.generate import KERNELS, generate
+from multiframe_symbolic.commands.generate import KERNEL_MASK, KERNELS, kernel_files
 
 
 @pytest.fixture
@@ -19,9 +19,11 @@ def checkout(root, tmp_path, monkeypatch):
     return tmp_path
 
 
-def test_the_committed_files_are_what_the_derivations_give(root):
-    result = generate(check=True, folder=root)
-    assert (result.stale, result.extra) == ((), ())
+def test_the_committed_kernels_are_what_the_derivations_give(root):
+    committed = {
+        f"{KERNELS}/{path.name}": path.read_text("utf-8") for path in root.glob(KERNEL_MASK)
+    }
+    assert committed == kernel_files()
 
 
 def test_check_finds_edited_missing_and_extra_files_and_generate_mends_them(
