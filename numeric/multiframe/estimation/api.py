@@ -12,6 +12,7 @@ import numpy as np
 from multiframe.console import Progress
 from multiframe.errors import InputError, listing
 from multiframe.estimation.batches import batches
+from multiframe.estimation.cautions import cautions
 from multiframe.estimation.codebook import natural
 from multiframe.estimation.estimators.catalogue import NAMES
 from multiframe.estimation.estimators.fit import UnsupportedError
@@ -19,7 +20,7 @@ from multiframe.estimation.final_weights import final_weights as weights_by_row
 from multiframe.estimation.fitting import Task
 from multiframe.estimation.layout import describe
 from multiframe.estimation.moment_tables import write_moments
-from multiframe.estimation.moments import OFF, needed_pairs
+from multiframe.estimation.moments import needed_pairs
 from multiframe.estimation.options import Options, check_choices, choose_statistics, names
 from multiframe.estimation.reporting import Report, report
 from multiframe.estimation.results import Estimation
@@ -100,12 +101,13 @@ def estimate(
         samples.check()
         reports, skipped = _run(tasks, samples, strict=bool(options.estimators))
         weights = weights_by_row(samples, [task for task, _ in reports]) if final_weights else ()
+        doubts = list(cautions(samples, statistics, {task.estimator for task, _ in reports}))
     order = {chosen.name: position for position, chosen in enumerate(statistics)}
     estimates = [found for _, done in reports for found in done.estimates]
     estimates.sort(key=lambda found: (order[found.variable], natural(found.group or "")))
     frames = zip(loaded.frames, samples.layout.frames, strict=True)
     samples.book.note(*loaded.notes)
-    warnings = (*samples.book.notes, *_data_warnings(samples), *_task_warnings(reports))
+    warnings = (*samples.book.notes, *doubts, *_task_warnings(reports))
     return Estimation(
         estimates=tuple(estimates),
         level=level,
@@ -186,19 +188,6 @@ def _run(
     if not (kept := [(task, done) for task, done in reports if task.estimator not in skipped]):
         raise InputError(f"no estimator fits this input. For one, area {skipped['area']}")
     return kept, skipped
-
-
-def _data_warnings(samples: Samples) -> Iterator[str]:
-    keys, count, request = samples.moments.keys, samples.moments.count, samples.request
-    for name, observed in zip(request.variables, keys.observed.T, strict=True):
-        if not observed.all():
-            done = "count as zero"
-            if request.missing == "exclude":
-                done = "are left out, so totals cover only the units that have a value"
-            yield f"the rows without {name} ({count[~observed].sum():,.0f}) {done}"
-    for f, frame in enumerate(samples.survey.frames):
-        if not ((keys.strata[:, f] != OFF) & (keys.sample != f)).any():
-            yield f"no unit of another sample is on frame {frame.name}. Check how they are marked"
 
 
 def _task_warnings(reports: Sequence[tuple[Task, Report]]) -> Iterator[str]:

@@ -45,6 +45,11 @@ class Task:
     def fit(self, design: Design) -> Fit:
         if self.estimator in catalogue.ON_DISTINCT_UNITS:
             return self._fit_units(design)
+        if self.estimator in catalogue.COUNT_UNITS and self.samples.in_tracts:
+            raise UnsupportedError(
+                f"counts units, but the rows of frame {self.samples.in_tracts[0]} are tracts, "
+                "which are parts of units. It needs whole units' values, with `share`"
+            )
         known = self.samples.known
         plain = Problem(design, design.values.ones, known, None)
         if self._shares_by_row():

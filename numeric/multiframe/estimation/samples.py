@@ -53,6 +53,13 @@ class Samples:
     def units(self) -> Units:
         return read_units(self.survey, self.request, self.book)
 
+    @cached_property
+    def in_tracts(self) -> list[str]:
+        """The frames whose rows are parts of units, as the survey says or the ids show."""
+        survey = self.survey
+        seen = self.units.partial if survey.id and not survey.moments else frozenset()
+        return [frame.name for f, frame in enumerate(survey.frames) if frame.tracts or f in seen]
+
     def check(self) -> None:
         """Find the faults of the data now, whichever estimators are to run."""
         cells = self.known.cells

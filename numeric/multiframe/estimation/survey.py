@@ -15,7 +15,7 @@ WHOLE = "all"
 MOST_FRAMES = 20
 
 _FRAME_KEYS = """sample format where stratum size sizes member complete probability weight cluster
-    sample_size sample_sizes replicate replicates second_stage share take_all"""
+    sample_size sample_sizes replicate replicates second_stage share tracts take_all"""
 _KNOWN_KEYS = """cells format population_size frame_sizes overlap_sizes auxiliary auxiliary_total
     auxiliary_totals"""
 
@@ -48,6 +48,8 @@ class Frame:
     replicates: Mapping[str, float]
     second_stage: tuple[str, str] | None
     share: str | None
+    tracts: bool | None
+    """Whether a row may be a part of a unit; None if the survey does not say."""
     take_all: tuple[str, ...]
 
     @property
@@ -62,6 +64,11 @@ class Frame:
     @property
     def clustered(self) -> bool:
         return bool(self.cluster or self.replicate)
+
+    @property
+    def whole_units(self) -> bool:
+        """Whether each row surely has its whole unit's values, and the weights count units."""
+        return not self.cluster or bool(self.share) or self.tracts is False
 
     @property
     def sizes_key(self) -> str:
@@ -139,6 +146,7 @@ def _frame(name: str, section: Section, outer: TableFormat, notes: list[str]) ->
         replicates=_counts(section, "replicates", "replicates", format, notes) or {},
         second_stage=(stage.text("size"), stage.text("sample_size")) if stage.values else None,
         share=_column(section, "share"),
+        tracts=section.flag("tracts") if "tracts" in section else None,
         take_all=_labels(section, "take_all", format) if "take_all" in section else (),
     )
     if frame.sizes is None and not frame.design_column:
@@ -152,6 +160,7 @@ def _check_combination(section: Section) -> None:
         ("complete", "member", "a complete frame holds every unit"),
         ("second_stage", "probability", "a probability already covers every stage"),
         ("second_stage", "weight", "a weight already covers every stage"),
+        ("tracts", "share", "with a share, every row has the whole unit's values"),
         ("size", "stratum", "strata take `sizes`"),
         ("sample_size", "stratum", "strata take `sample_sizes`"),
     ):
@@ -164,6 +173,7 @@ def _check_combination(section: Section) -> None:
         ("sample_size", ["cluster", "replicate"]),
         ("replicates", ["replicate"]),
         ("second_stage", ["cluster"]),
+        ("tracts", ["cluster"]),
     ):
         if key in section and not any(other in section for other in needs):
             way = " Without strata, give `size`." if key == "sizes" else ""

@@ -24,6 +24,8 @@ class Units:
     values: Floats
     unit: Codes
     example: Codes
+    partial: frozenset[int] = frozenset()
+    """The frames whose samples are seen to hold parts of units."""
 
     def place(self, row: int, column: str | None) -> str:
         starts = np.cumsum([0, *(part.chunk.size for part in self.parts)])
@@ -58,10 +60,12 @@ def read_units(survey: Survey, request: Request, book: Codebook) -> Units:
     keys = Keys.join([part.keys for part in parts])
     values = np.concatenate([np.array(part.values) for part in parts], axis=1)
     units = Units(parts, keys, values, unit, example)
-    _check_repeats(units, survey, ids, book)
+    repeated = _check_repeats(units, survey, ids, book)
     strata = _agreed_strata(units, survey, ids, book)
-    _check_values(units, survey, request, ids, book)
-    return replace(units, keys=replace(keys, strata=strata))
+    differing = _check_values(units, survey, request, ids, book)
+    seen = np.unique(keys.sample[repeated | differing]).tolist()
+    partial = frozenset(f for f in seen if not survey.frames[f].whole_units)
+    return replace(units, keys=replace(keys, strata=strata), partial=partial)
 
 
 def _conflict(units: Units, bad: Flags, other: Codes, column: str | None) -> tuple[int, str, str]:
@@ -73,17 +77,22 @@ def _name(ids: Codes, row: int, book: Codebook) -> str:
     return f'unit "{list(book.ids)[ids[row]]}"'
 
 
-def _check_repeats(units: Units, survey: Survey, ids: Codes, book: Codebook) -> None:
-    once = np.array([not f.clustered and not f.share and bool(f.sizes) for f in survey.frames])
-    draw, example = group_rows([units.keys.sample, units.unit], len(ids))
+def _check_repeats(units: Units, survey: Survey, ids: Codes, book: Codebook) -> Flags:
+    """The rows that repeat a unit within a sample or replicate, where the design allows that."""
+    once = np.array(
+        [f.whole_units and not (f.replicate or f.share) and bool(f.sizes) for f in survey.frames]
+    )
+    draw, example = group_rows([units.keys.sample, units.keys.replicate, units.unit], len(ids))
     other = example[draw]
-    bad = once[units.keys.sample] & (other != np.arange(len(ids)))
+    repeated: Flags = other != np.arange(len(ids))
+    bad = once[units.keys.sample] & repeated
     if bad.any():
         row, here, there = _conflict(units, bad, other, survey.id)
         raise InputError(
             f"{here}: {_name(ids, row, book)} is also at {there}, but this sample is drawn "
             "without replacement. Remove one row or correct the id."
         )
+    return repeated
 
 
 def _agreed_strata(units: Units, survey: Survey, ids: Codes, book: Codebook) -> Codes:
@@ -114,16 +123,19 @@ def _agreed_strata(units: Units, survey: Survey, ids: Codes, book: Codebook) -> 
 
 def _check_values(
     units: Units, survey: Survey, request: Request, ids: Codes, book: Codebook
-) -> None:
-    """Without `share`, a clustered sample's rows may be tracts, which hold only part of a unit."""
-    whole = np.array([not f.cluster or bool(f.share) for f in survey.frames])[units.keys.sample]
+) -> Flags:
+    """The rows that differ from their unit's, as only a tract may, being a part of the unit."""
+    whole = np.array([frame.whole_units for frame in survey.frames])[units.keys.sample]
+    declared = np.array([bool(frame.tracts) for frame in survey.frames])[units.keys.sample]
+    alone = (np.bincount(units.unit, ~whole)[units.unit] == 1) & ~declared
+    differing = np.zeros_like(whole)
     best = units.example.copy()
     best[units.unit[whole]] = np.flatnonzero(whole)
     other = best[units.unit]
     shown = np.where(units.keys.observed.T, units.values, np.nan)
     for name, values in zip(request.variables, shown, strict=True):
         differs = ~np.isclose(values, values[other], rtol=1e-9, atol=0, equal_nan=True)
-        alone = np.bincount(units.unit, ~whole)[units.unit] == 1
+        differing |= differs
         for bad, fatal in ((differs & whole, True), (differs & alone, False)):
             if bad.any():
                 row, here, there = _conflict(units, bad, other, name)
@@ -140,3 +152,4 @@ def _check_values(
         raise InputError(
             f"{here}: {_name(ids, row, book)} is in another group at {there}. Correct one."
         )
+    return differing

@@ -27,6 +27,8 @@ ON_DISTINCT_UNITS = {
 
 NAMES = (*ON_SAMPLES, *ON_DISTINCT_UNITS)
 TAKE_A_WEIGHT = ("hartley", "hartley-domains")
+COUNT_UNITS = ("hartley-domains", "fuller-burmeister", "pml")
+"""Those that allow clusters and take a weighted count of rows for a number of units."""
 ALLOW_DROPPING = (
     "area",
     "screening",
