@@ -2,11 +2,21 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
+import numpy as np
+
 from multiframe.errors import listing
+from multiframe.estimation.design import Design
 from multiframe.estimation.estimators.catalogue import COUNT_UNITS
 from multiframe.estimation.moments import OFF
 from multiframe.estimation.samples import Samples
 from multiframe.estimation.statistic import Statistic
+from multiframe.estimation.values import Values
+
+EXPECTED_MATCHES = 10
+"""If this many units should be in two samples, chance all but never leaves none."""
+ENOUGH_ROWS, FAR_APART, LARGE_GAP = 10, 5, 0.25
+"""Two counts disagree if each has enough rows, and their gap is this many standard errors and
+this share of the larger. Real surveys have small gaps that no sampling error explains."""
 
 
 def cautions(
@@ -15,6 +25,10 @@ def cautions(
     yield from _missing_values(samples)
     yield from _no_overlap(samples)
     yield from _rows_as_units(samples, statistics, estimators)
+    if len(samples.survey.frames) == 2 and not samples.in_tracts:
+        yield from _overlap_sizes(samples)
+    if samples.survey.id and not samples.survey.moments:
+        yield from _unmatched_ids(samples)
 
 
 def _missing_values(samples: Samples) -> Iterator[str]:
@@ -50,4 +64,46 @@ def _rows_as_units(
                 f"{listing(counting)}: each row of frame {frame.name} is counted as one unit, "
                 "which is wrong if a unit can have rows in several clusters. Say whether it can: "
                 f"{frame.section.prefix}.tracts = true or false"
+            )
+
+
+def _overlap_sizes(samples: Samples) -> Iterator[str]:
+    """Both samples count the same units, so a wrong design or membership shows as a gap."""
+    design = Design(samples.layout, Values.select(samples.moments, ()))
+    inside = [(design.sample == f) & (design.frame_count == 2) for f in range(2)]
+    if min(design.values.count[cells].sum() for cells in inside) < ENOUGH_ROWS:
+        return
+    first, second = (cells * design.values.ones for cells in inside)
+    sizes = design.total(first), design.total(second)
+    error = np.sqrt(design.variance(first - second))
+    if abs(sizes[0] - sizes[1]) > max(FAR_APART * error, LARGE_GAP * max(sizes)):
+        names = [frame.name for frame in design.frames]
+        yield (
+            f"the overlap has {sizes[0]:,.0f} units by the sample of frame {names[0]}, but "
+            f"{sizes[1]:,.0f} by that of frame {names[1]}, which sampling error does not explain. "
+            "Check the sizes, weights, clusters and nonresponse, and which units are on which frame"
+        )
+
+
+def _unmatched_ids(samples: Samples) -> Iterator[str]:
+    """Ids that are written differently in two samples would count one unit as two."""
+    units, way = samples.units, "Check the strata, and that the samples write ids alike"
+    for f, frame in enumerate(samples.layout.frames):
+        stratum, own = units.keys.strata[:, f], units.keys.sample == f
+        rows = np.flatnonzero(~own & (stratum >= 0))
+        if not frame.simple or not len(rows):
+            continue
+        rows = rows[np.unique(units.unit[rows], return_index=True)[1]]
+        chance = frame.fractions[stratum[rows]]
+        matched = np.isin(units.unit[rows], units.unit[own])
+        if len(absent := rows[(chance == 1) & ~matched]):
+            yield (
+                f"{units.place(int(absent.min()), samples.survey.id)}: this unit is in a stratum "
+                f"that frame {frame.name} takes whole, but not in that frame's sample (such "
+                f"units: {len(absent):,}). {way}"
+            )
+        elif chance.sum() >= EXPECTED_MATCHES and not matched.any():
+            yield (
+                f"no id of the sample of frame {frame.name} is in another sample, where about "
+                f"{chance.sum():,.0f} should be. {way}"
             )

@@ -93,7 +93,7 @@ class Cells:
             column,
             lambda label: (
                 f'stratum "{label}" is not in {frame.sizes_key} (known: {listing(known)}). '
-                "Add its size or correct the row."
+                "Add its size or correct the row. A unit that is off the frame has a blank."
             ),
         )
         return codes
@@ -112,7 +112,7 @@ class Cells:
         codes = encode(self.labels(column), groups)
         if (codes < 0).any():
             if not allow_missing:
-                way = "Fill it in, or pass --missing to report such rows as a group of their own."
+                way = "Fill it in, or choose --missing exclude to report such rows as a group."
                 self.refuse(codes < 0, column, f"the group is missing. {way}")
             codes[codes < 0] = groups.setdefault(NO_GROUP, len(groups))
         if len(groups) > MOST_GROUPS:

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from multiframe import kernels
-from multiframe.estimation.grouping import Codes, Flags, Floats, sum_by
+from multiframe.estimation.grouping import Codes, Flags, Floats, quotient, sum_by
 from multiframe.estimation.moments import OFF
 from multiframe.estimation.values import Form, Values
 
@@ -28,6 +28,10 @@ class FrameStrata:
     clustered: bool
     simple: bool
     """Whether the rows are a stratified simple random sample of units."""
+
+    @property
+    def fractions(self) -> Floats:
+        return quotient(self.sample_sizes, self.population_sizes)
 
 
 @dataclass(frozen=True)

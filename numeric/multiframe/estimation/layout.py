@@ -178,11 +178,14 @@ def _warn_of_other_weights(
     rows = sample.tally(sample.rows)
     average = quotient(sample.tally(mean * sample.rows), rows)
     odd = _equal_to(sample, mean, squares, average) & (np.abs(average - expected) > 0.01 * average)
-    if not sample.frame.clustered and (odd := odd & (rows > 1)).any():
+    if not sample.frame.replicate and (odd := odd & (rows > 1)).any():
+        way = ""
+        if sample.frame.cluster:
+            way = ". Count empty clusters in sample_sizes. If clusters are subsampled, omit sizes"
         book.note(
             f'frame {sample.frame.name} takes its weights from "{sample.frame.design_column}", '
             f"but they are not the N/n that {sample.frame.sizes_key} implies (strata: "
-            f"{listing(sample.labels[h] for h in np.flatnonzero(odd))})"
+            f"{listing(sample.labels[h] for h in np.flatnonzero(odd))}){way}"
         )
 
 
@@ -195,7 +198,7 @@ def _fractions(sample: _Sample, strata: FrameStrata, units: Floats, unit_weights
     )
     if frame.probability and not frame.share and frame.sizes is None:
         certain |= unit_weights & (sample.tally(sample.rows) > 0)
-    fraction = np.nan_to_num(quotient(size, population))
+    fraction = np.nan_to_num(strata.fractions)
     # The correction 1 - n/N would also take away the variance within clusters, or between
     # replicates that are drawn independently.
     if frame.second_stage:

@@ -46,6 +46,7 @@ class Evidence:
         on = np.full(cells.size, self.frame.complete)
         if self.member:
             on = self._members(cells, self.member)
+            self._warn_of_placed_outsiders(cells, on, self.member)
         elif self.stratum:
             on |= cells.labels(self.stratum).codes >= 0
         if reachable is not None:
@@ -54,6 +55,19 @@ class Evidence:
             return np.where(on, UNPLACED if self.frame.stratum else 0, OFF)
         codes = cells.strata(self.stratum, self.frame, cells.book.strata[self.index], on)
         return np.where(on & (codes < 0), UNPLACED, codes)
+
+    def _warn_of_placed_outsiders(self, cells: Cells, on: Flags, member: Member) -> None:
+        """The two columns may disagree by mistake, or the strata may be regions that hold all."""
+        if self.stratum is None or self.stratum == member.column:
+            return
+        labels, sizes = cells.labels(self.stratum), self.frame.sizes
+        placed = labels.codes >= 0 if sizes is None else labels.lookup(dict.fromkeys(sizes, 0)) == 0
+        if (placed & ~on).any():
+            cells.book.note(
+                f'{cells.chunk.name}: some units have a stratum in "{self.stratum}", but '
+                f'"{member.column}" says that they are not on frame {self.frame.name}. They are '
+                "taken to be off it"
+            )
 
     def _members(self, cells: Cells, member: Member) -> Flags:
         labels = cells.labels(member.column)

@@ -12,7 +12,7 @@ from multiframe.errors import InputError
 from multiframe.estimation.codebook import Codebook
 from multiframe.estimation.design import Layout
 from multiframe.estimation.estimators.fit import UnsupportedError
-from multiframe.estimation.grouping import Floats, quotient
+from multiframe.estimation.grouping import Floats
 from multiframe.estimation.known import Known, load_known
 from multiframe.estimation.layout import build_layout, lay_cells
 from multiframe.estimation.moment_tables import read_moments
@@ -145,8 +145,7 @@ class Samples:
             elif other is not None and other.design_column:
                 chance = other.probabilities(rows.chunk)
             elif strata.simple or not frames[f].weighted:
-                fractions = quotient(strata.sample_sizes, strata.population_sizes)
-                chance = np.where(stratum == UNPLACED, 0, fractions[np.maximum(stratum, 0)])
+                chance = np.where(stratum == UNPLACED, 0, strata.fractions[np.maximum(stratum, 0)])
             else:
                 chance = np.zeros(len(stratum))
             lacking = (stratum != OFF) & (chance == 0)

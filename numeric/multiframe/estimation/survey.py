@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import combinations
 from os import PathLike
 from pathlib import Path
 
@@ -105,6 +106,7 @@ def load_survey(source: Source) -> Survey:
         raise top.error("frames", f"expected 2 to {MOST_FRAMES} tables such as [frames.area].")
     notes: list[str] = []
     frames = tuple(_frame(name, listed.section(name), format, notes) for name in listed)
+    _refuse_shared_rows(frames)
     known = top.section("known")
     known.allow(*_KNOWN_KEYS.split())
     identifier, moments = _column(top, "id"), _sources(top, "moments")
@@ -152,6 +154,16 @@ def _frame(name: str, section: Section, outer: TableFormat, notes: list[str]) ->
     if frame.sizes is None and not frame.design_column:
         raise section.error("", "nothing gives the weights. Add size(s), probability or weight.")
     return frame
+
+
+def _refuse_shared_rows(frames: tuple[Frame, ...]) -> None:
+    for first, second in combinations(frames, 2):
+        own, other = ({s for s in f.sources if isinstance(s, Path)} for f in (first, second))
+        if own & other and first.where == second.where:
+            raise second.section.error(
+                "sample",
+                f"frame {first.name} reads the same rows. Pick each frame's own with `where`.",
+            )
 
 
 def _check_combination(section: Section) -> None:

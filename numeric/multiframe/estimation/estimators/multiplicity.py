@@ -7,7 +7,6 @@ import numpy as np
 from multiframe import kernels
 from multiframe.estimation.estimators.fit import Fit, Problem, require_strata, weighted_fit
 from multiframe.estimation.estimators.mixing import domain_weights, domains, equal_shares
-from multiframe.estimation.grouping import quotient
 
 
 def multiplicity(problem: Problem) -> Fit:
@@ -24,8 +23,7 @@ def kalton_anderson(problem: Problem) -> Fit:
     probabilities = np.zeros(design.on_frame.shape)
     for f, frame in enumerate(design.frames):
         on = design.on_frame[:, f]
-        fractions = quotient(frame.sample_sizes, frame.population_sizes)
-        probabilities[on, f] = fractions[design.layout.strata[on, f]]
+        probabilities[on, f] = frame.fractions[design.layout.strata[on, f]]
     own = probabilities[np.arange(len(probabilities)), design.sample]
     return weighted_fit(design, own * kernels.kalton_anderson_weight(probabilities.sum(axis=1)))
 
