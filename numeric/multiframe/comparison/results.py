@@ -69,7 +69,7 @@ class Comparison:
         return f"<pre>{escape(str(self))}</pre>"
 
     def _table(self) -> tuple[list[str], list[list[str]]]:
-        header = ["estimator", "variance", "se", "cv", "efficiency"]
+        header = ["estimator", "variance", "SE", "CV", "efficiency"]
         rows = [
             [
                 entry.estimator + " *" * entry.linearized,
@@ -86,7 +86,7 @@ class Comparison:
             for row, entry in zip(rows, self.variances, strict=True):
                 row.append(f"{entry.overlap_weights[first]:.3f}" if entry.overlap_weights else "")
         if any(entry.simulated for entry in self.variances):
-            header += ["simulated", "± se", "undefined"]
+            header += ["simulated", "± SE", "undefined"]
             for row, entry in zip(rows, self.variances, strict=True):
                 if run := entry.simulated:
                     error = number_text(run.variance_se, 2)

@@ -8,7 +8,7 @@ from multiframe import kernels
 from multiframe.comparison.candidate import Candidate, Options, UnsupportedError
 from multiframe.comparison.expansions import Expansion, SeparateSamples
 from multiframe.comparison.population import Population
-from multiframe.comparison.two_frames import TwoFrames
+from multiframe.comparison.two_frames import NEGLIGIBLE, TwoFrames
 from multiframe.distinct.cells import Codes, Floats, renumbered
 from multiframe.distinct.solver import solve
 
@@ -34,7 +34,7 @@ def hartley(population: Population, options: Options) -> Candidate:
             raise UnsupportedError("takes a fixed weight only with two frames.")
         several = SeparateSamples(population)
         sets = 2 ** np.arange(len(several.reached)) @ several.reached.astype(np.intp)
-        return several.candidate(_best_by_part(several, renumbered(sets)))
+        return _best_by_part(several, renumbered(sets))
     frames = TwoFrames(population)
     weight = frames.best_weight(frames.y) if options.weight is None else options.weight
     candidate = frames.candidate(frames.y.times(frames.shares(weight or 0.0)))
@@ -43,7 +43,7 @@ def hartley(population: Population, options: Options) -> Candidate:
 
 def hartley_strata(population: Population, options: Options) -> Candidate:
     frames = TwoFrames(population)
-    return frames.candidate(_best_by_part(frames, population.design.frames[1].strata + 1))
+    return _best_by_part(frames, population.design.frames[1].strata + 1)
 
 
 def kalton_anderson(population: Population, options: Options) -> Candidate:
@@ -67,7 +67,7 @@ def _last(reached: Floats) -> Floats:
     return _first(reached[::-1])[::-1]
 
 
-def _best_by_part(frames: SeparateSamples, parts: Codes) -> Expansion:
+def _best_by_part(frames: SeparateSamples, parts: Codes) -> Candidate:
     """The shares with the least variance, if the cells of one part must all have the same.
 
     The variance is least where the estimate is uncorrelated with every move of a part's share
@@ -94,4 +94,7 @@ def _best_by_part(frames: SeparateSamples, parts: Codes) -> Expansion:
     weights = solve(lambda w: gradient(moved(w)), -gradient(screened), scale, terms)
     if weights is None:
         raise UnsupportedError("has optimal weights that are too close to singular to be found.")
-    return screened + moved(weights)
+    best = frames.candidate(screened + moved(weights))
+    # Beside a census the solver leaves a trace of variance, which would rank as no efficiency.
+    exact = best.variance <= NEGLIGIBLE * frames.size(screened).sum()
+    return replace(best, variance=0.0) if exact else best

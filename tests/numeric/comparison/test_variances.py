@@ -173,3 +173,16 @@ def test_frames_that_do_not_overlap_give_the_stratified_variance():
     assert [entry.variance for entry in comparison.variances] == pytest.approx([20] * 13)
     assert comparison["hartley"].overlap_weights is None
     assert list(comparison.skipped) == ["pml"]
+
+
+def test_a_census_of_a_complete_frame_is_fully_efficient():
+    cells = {
+        "A": [1, 1, 1, 2, 2, 2],
+        "B": [1, 2, None, 1, 2, None],
+        "count": [87, 20, 30, 40, 30, 50],
+        "total": [430, 200, 110, 200, 300, 100],
+        "sum_squares": [2566, 2500, 742, 1400, 3700, 400],
+    }
+    frames = {"A": {"sample_sizes": {1: 137, 2: 120}}, "B": {"sample_sizes": {1: 53, 2: 21}}}
+    found = compare({"cells": cells, "frames": frames})["hartley-strata"]
+    assert (found.variance, found.efficiency) == (0, 1)
