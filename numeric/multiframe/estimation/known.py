@@ -67,9 +67,6 @@ class Known:
     auxiliary_total: float | None = None
     auxiliary_totals: dict[int, Floats] = field(default_factory=dict)
 
-    def frame_size(self, frame: int) -> float | None:
-        return self.frame_sizes.get(frame)
-
     def split_sizes(self, frame: int) -> Floats | None:
         """By stratum: the units on this frame alone, and those of the overlap."""
         if frame not in self.stratum_sizes or frame not in self.overlap_sizes:
@@ -135,6 +132,12 @@ def load_known(survey: Survey, frames: tuple[FrameStrata, ...]) -> Known:
             settle(overall, "population_size", union, "population_size", "overlap_sizes")
     for f in totals:
         if survey.frames[f].complete:
+            if totals[f] < max(totals.values()):
+                raise survey.frames[f].section.error(
+                    "complete",
+                    f"this frame has {totals[f]:,.0f} units, fewer than another. Correct the "
+                    "sizes, or give `cluster` if they count clusters.",
+                )
             settle(overall, "population_size", totals[f], "population_size", "the complete frame")
     if min([*totals.values(), *overall.values()], default=1) <= 0:
         raise section.error("", "sizes and totals must be positive.")

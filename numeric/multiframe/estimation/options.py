@@ -5,6 +5,7 @@ import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from multiframe.distinct.estimators import check_iterations
 from multiframe.errors import InputError, suggestion
 from multiframe.estimation.estimators.catalogue import NAMES, TAKE_A_WEIGHT
 from multiframe.estimation.statistic import Statistic
@@ -37,12 +38,10 @@ class Options:
             raise InputError(f"weight: expected a number such as 0.5, found {self.weight!r}.")
         if not (_is_number(self.level) and 0 < self.level <= 0.999999):
             raise InputError(f"level: expected a fraction such as 0.95, found {self.level!r}.")
-        steps = self.iterations
-        if steps is not None and not (isinstance(steps, numbers.Integral) and 0 <= steps <= 10_000):
-            raise InputError(f"iterations: expected a whole number up to 10,000, found {steps!r}.")
+        check_iterations(self.iterations)
         for option, given, users in (
             ("weight", self.weight is not None, TAKE_A_WEIGHT),
-            ("iterations", steps is not None, ("raking",)),
+            ("iterations", self.iterations is not None, ("raking",)),
             ("margins", self.margins != "frames", ("raking",)),
         ):
             if given and self.estimators and not set(users) & set(self.estimators):

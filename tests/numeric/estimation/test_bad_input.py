@@ -40,6 +40,12 @@ B = "id,g,p,y\n2,1,0.2,5\n7,,0.3,2\n8,1,0.5,6\n"
         ("b.csv", "id,g", "id,other", "nothing says which of these units are on frame A"),
         ("s.toml", "stratum =", "stratun =", 'stratun: unknown key. Did you mean "stratum"?'),
         ("s.toml", 'probability = "p"', "", "frames.B: nothing gives the weights"),
+        (
+            "s.toml",
+            '"p"',
+            '"p"\nsize = 20\ncomplete = true',
+            "frames.B.complete: this frame has 20 units, fewer than another",
+        ),
         ("s.toml", "= 30", "= 30.5", "frames.A.sizes.1: expected a whole number"),
         ("s.toml", '"b.csv"', '["b.csv", "b.csv"]', "listed twice"),
         ("s.toml", '"p"', '"p"\nwhere = { g = 5 }', 'row 3, column "g": `where` cannot place'),

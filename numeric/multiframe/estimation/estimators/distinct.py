@@ -44,11 +44,7 @@ def separate_ratio(cells: Crossed) -> distinct.Weighting:
 
 
 def combined_ratio(cells: Crossed) -> distinct.Weighting:
-    known = cells.known
-    total = known.auxiliary_total if known.auxiliary else known.population_size
-    if total is None:
-        key = "auxiliary_total" if known.auxiliary else "population_size"
-        raise UnsupportedError(f"needs known.{key}")
+    total = _population_total(cells.known)
     return distinct.combined_ratio(cells.design, cells.count, total, cells.auxiliary)
 
 
@@ -60,10 +56,7 @@ def raking(cells: Crossed) -> distinct.Weighting:
     margins = [given[frame] for frame in frames]
     outside = None
     if cells.margins == "all":
-        total = known.auxiliary_total if known.auxiliary else known.population_size
-        if total is None:
-            key = "auxiliary_total" if known.auxiliary else "population_size"
-            raise UnsupportedError(f"needs known.{key} to rake all margins")
+        total = _population_total(known, " to rake all margins")
         outside = [
             0.0 if np.isclose(total, m.sum(), 1e-12, 0) else total - m.sum() for m in margins
         ]
@@ -122,6 +115,14 @@ def fit_distinct(
         degrees_of_freedom=int(design.layout.degrees_of_freedom.sum()),
         warnings=tuple(note.rstrip(".") for note in weighting.notes),
     )
+
+
+def _population_total(known: Known, purpose: str = "") -> float:
+    total = known.auxiliary_total if known.auxiliary else known.population_size
+    if total is None:
+        key = "auxiliary_total" if known.auxiliary else "population_size"
+        raise UnsupportedError(f"needs known.{key}{purpose}")
+    return total
 
 
 def _cross_strata(sampled: Codes, known: Known) -> tuple[Codes, Codes]:

@@ -11,7 +11,12 @@ from multiframe.estimation.estimators.fit import (
     require_two_frames,
     weighted_fit,
 )
-from multiframe.estimation.estimators.mixing import best_multiples, domain_weights, domains
+from multiframe.estimation.estimators.mixing import (
+    best_multiples,
+    domain_weights,
+    domains,
+    two_frame_shares,
+)
 from multiframe.estimation.grouping import Floats
 from multiframe.estimation.values import Form
 
@@ -45,7 +50,7 @@ def fuller_burmeister(problem: Problem) -> Fit:
     if not singular:
         steps, singular = best_multiples(design, halves, residual_gap[None])
         weight += float(steps[0])
-    shares = np.array([[1, 0], [0, 1], [weight, 1 - weight]], np.float64)
+    shares = two_frame_shares(weight)
     factor = parts.factor(design, shares)
 
     def weights() -> Floats:

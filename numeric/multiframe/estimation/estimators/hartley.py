@@ -14,7 +14,13 @@ from multiframe.estimation.estimators.fit import (
     require_two_frames,
     weighted_fit,
 )
-from multiframe.estimation.estimators.mixing import Parts, domain_weights, domains, optimal_shares
+from multiframe.estimation.estimators.mixing import (
+    Parts,
+    domain_weights,
+    domains,
+    optimal_shares,
+    two_frame_shares,
+)
 from multiframe.estimation.grouping import Floats
 from multiframe.estimation.results import VarianceReduction
 from multiframe.estimation.values import Form
@@ -50,7 +56,7 @@ def hartley_shares(problem: Problem, parts: Parts, form: Form) -> tuple[Floats, 
         return optimal_shares(problem.design, parts, form)
     if len(problem.design.frames) != 2:
         raise UnsupportedError("takes a fixed weight only with two frames. Use multiplicity")
-    return np.array([[1, 0], [0, 1], [problem.weight, 1 - problem.weight]], np.float64), ()
+    return two_frame_shares(problem.weight), ()
 
 
 def hartley_strata(problem: Problem) -> Fit:

@@ -62,6 +62,11 @@ def domain_weights(design: Design, parts: Parts, shares: Floats) -> OverlapWeigh
     return {frame.name: float(shares[-1, f]) for f, frame in enumerate(design.frames)}
 
 
+def two_frame_shares(weight: float) -> Floats:
+    """The shares of the three domains, for this weight on the first frame in the overlap."""
+    return np.array([[1, 0], [0, 1], [weight, 1 - weight]], np.float64)
+
+
 def equal_shares(held: Flags) -> Floats:
     return quotient(held.astype(np.float64), held.sum(axis=1, keepdims=True))
 

@@ -23,7 +23,7 @@ def pml(problem: Problem) -> Fit:
     """Three domain means, each times its size. The overlap's mean pools the samples by n/N."""
     design = problem.design
     require_two_frames(design)
-    first, second = (problem.known.frame_size(frame) for frame in range(2))
+    first, second = (problem.known.frame_sizes.get(frame) for frame in range(2))
     if first is None or second is None:
         raise UnsupportedError("needs the number of units on each frame: give known.frame_sizes")
     parts = domains(design)
