@@ -53,6 +53,8 @@ class Table:
     """In a grid, the name whose values the headers are."""
     exact: frozenset[int]
     totals: frozenset[int]
+    doubtful: frozenset[str]
+    """Labels such as "Grand total", where the file does not say which rows are totals."""
     blank: Fraction | None
     """What a blank cell counts as in a formula."""
 
@@ -85,6 +87,7 @@ class Table:
         rows = self._by_leading_labels.get(_key(leading), [])
         if len(leading) < len(self.label_columns):
             rows = [row for row in rows if row not in self.totals]
+            self._check_no_total(rows, len(leading), place)
         elif len(rows) > 1:
             names = list(map(as_name, leading))
             rows = [row for row in rows if list(map(as_name, self.labels[row])) == names]
@@ -94,6 +97,14 @@ class Table:
                 f"{place}: table {self.id} has no row [{', '.join(leading)}]. Its rows: {known}."
             )
         return rows
+
+    def _check_no_total(self, rows: Sequence[int], shared: int, place: str) -> None:
+        """Counted among the rows that it sums, a total would condemn figures that are right."""
+        for label in (x for row in rows for x in self.labels[row][shared:] if x in self.doubtful):
+            raise InputError(
+                f'{place}: in table {self.id}, the row "{label}" may be a total of others. List '
+                f'such rows in the table, as totals = ["{label}"], or write totals = [].'
+            )
 
 
 def _key(labels: Sequence[str]) -> tuple[str, ...]:

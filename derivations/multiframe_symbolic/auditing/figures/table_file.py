@@ -45,6 +45,7 @@ def read_table(section: Section, default_id: str) -> Table:
         across=section.text("across") if "across" in section else None,
         exact=frozenset(),
         totals=_totals(section, labels),
+        doubtful=frozenset() if "totals" in section else _like_totals(labels),
         blank=None,
     )
     if "blank" in section:
@@ -89,14 +90,6 @@ def _with_point(label: str) -> str:
 
 def _totals(section: Section, labels: tuple[tuple[str, ...], ...]) -> frozenset[int]:
     if "totals" not in section:
-        for label in (x for row in labels for x in row if not same("Total", x)):
-            # Counted among the rows that it sums, it would condemn figures that are right.
-            if _LIKE_A_TOTAL.search(as_name(label)):
-                raise section.error(
-                    "totals",
-                    f'the row "{label}" may be a total of others. List every such row, as in '
-                    f'totals = ["{label}"], or write totals = [] if there is none.',
-                )
         return frozenset(n for n, row in enumerate(labels) if any(same("Total", x) for x in row))
     totals: set[int] = set()
     for selector in section.texts("totals"):
@@ -105,3 +98,7 @@ def _totals(section: Section, labels: tuple[tuple[str, ...], ...]) -> frozenset[
             raise section.error("totals", f'no row is labelled "{selector}".')
         totals.update(rows)
     return frozenset(totals)
+
+
+def _like_totals(labels: tuple[tuple[str, ...], ...]) -> frozenset[str]:
+    return frozenset(x for row in labels for x in row if _LIKE_A_TOTAL.search(as_name(x)))

@@ -159,3 +159,9 @@ def test_a_row_that_may_be_a_total_is_never_summed_unasked(audit, label):
     result = audit(f'{table}totals = ["{label}"]\n{shares}', t=rows)
     assert set(verdicts(result).values()) == {"consistent"}
     assert audit(f"{table}totals = []\n{shares}", t=rows).figures[0].computed == 15
+
+
+def test_a_row_like_a_total_is_no_matter_where_nothing_is_summed(audit):
+    table = '[[table]]\nfile = "t.csv"\n' + check(["CV"], "100*SE/Y")
+    result = audit(table, t="Part,Y,SE,CV\nTotal area,200,10,5.0\n")
+    assert verdicts(result).popitem()[1] == "consistent"
