@@ -201,7 +201,12 @@ class Reader:
             return node
         if not self.gathering:
             juxtaposition.check_exponent(symbol, self.has_matrix(node))
-        return self.power(node, symbol.power)
+        raised = self.power(node, symbol.power)
+        if name == "e" and not self.gathering and _is_power(raised) and _free(raised) - {"e"}:
+            raise symbol.token.refuse(
+                r"e may be a name or Euler's number. Write \exp(…), or (e)^x."
+            )
+        return raised
 
     def value(self, symbol: Symbol) -> Node:
         """The name or element, transposed where its last prime means that."""

@@ -21,7 +21,7 @@ EXPRESSIONS = [
     (r"\Bigl[ a + \left\{ b - c \right\} \Bigr]^2", "(a + (b - c))^2"),
     (r"\sqrt{a b} + \sqrt2 + (a)^{-1/2}", "sqrt(a*b) + sqrt(2) + a^(-1/2)"),
     (r"2|x - |y|| + \left| z \right|^2", "2*abs(x - abs(y)) + abs(z)^2"),
-    (r"x^n + (y_i)^k + e^{ab} + 2^{(n-1)}", "x^n + y_i^k + e^(a*b) + 2^(n - 1)"),
+    (r"x^n + (y_i)^k + e^2 + (e)^{ab} + 2^{(n-1)}", "x^n + y_i^k + e^2 + e^(a*b) + 2^(n - 1)"),
     (r"p'^2 + p^{\prime 2} + {p'}^2 + p^{*2}", "pprime^2 + pprime^2 + pprime^2 + pstar^2"),
     (r"\sigma^{(1)2} - \sigma^{(1)^2} + \sigma^{(2)}", "sigma__1^2 - sigma__1^2 + sigma__2"),
     (r"\text{Var}(x) + \operatorname{Cov}[x, y] + 2pCov(x,y)", "Var(x) + Cov(x,y) + 2*p*Cov(x,y)"),

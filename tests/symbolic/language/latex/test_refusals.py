@@ -55,6 +55,7 @@ REFUSALS = [
     (r"y = a »/ \sum_h w_h \cdot b", "below this /"),
     (r"y = »\Sigma_i x_i", "sign of a sum"),
     (r"y = »\Sigma (x - m)^2", "sign of a sum"),
+    (r"y = »e^{-\lambda}", "Euler's number"),
     (r"y = »\Delta x", "a difference"),
     (r"y = l»n x", "one name or a product"),
     (r"y = »\sum_{i=0}^n x_i", "from 1"),
