@@ -20,11 +20,12 @@ from multiframe_symbolic.auditing.claims.search import Search
 from multiframe_symbolic.auditing.claims.sizes import worlds
 from multiframe_symbolic.auditing.claims.statement import problem_of
 from multiframe_symbolic.auditing.claims.typos import typo_warnings
-from multiframe_symbolic.auditing.claims.worlds import TooLargeError
+from multiframe_symbolic.auditing.claims.worlds import MAX_SAMPLES, TooLargeError
 from multiframe_symbolic.auditing.verdicts import ClaimResult, ClaimVerdict, Counterexample
 from multiframe_symbolic.language.printer import to_text
 
 _WORLDS_BEFORE_PROOF = 2
+_SAMPLES_BEFORE_PROOF = 40
 _WORLDS = 8
 _POINTS_BEFORE_PROOF = 10
 _POINTS = 150
@@ -39,10 +40,10 @@ class Outcome:
     counterexample: Counterexample | None = None
 
 
-def searches(problem: Problem) -> Iterator[Search]:
+def searches(problem: Problem, most_samples: int = _SAMPLES_BEFORE_PROOF) -> Iterator[Search]:
     """One for each different set of small sizes at which the problem can be written out."""
     seen = []
-    for world in worlds(problem):
+    for world in worlds(problem, most_samples):
         with suppress(TooLargeError, UndefinedError):
             if world.sizes and world.sizes in seen:
                 continue
@@ -98,8 +99,8 @@ def judge_problem(problem: Problem, place: str, guessing: bool = False) -> Outco
 
     When `guessing`, the claim is probably false and only a proof matters.
     """
-    waiting, tried = searches(problem), []
-    for search in islice(waiting, _WORLDS // 2 if guessing else _WORLDS_BEFORE_PROOF):
+    tried = []
+    for search in islice(searches(problem), _WORLDS // 2 if guessing else _WORLDS_BEFORE_PROOF):
         tried.append(search)
         if found := search.by_trial(_POINTS_BEFORE_PROOF):
             return _refuted(search, found)
@@ -125,7 +126,7 @@ def judge_problem(problem: Problem, place: str, guessing: bool = False) -> Outco
     if guessing:
         return Outcome("undecided")
 
-    tried += islice(waiting, _WORLDS - len(tried))
+    tried = list(islice(searches(problem, MAX_SAMPLES), _WORLDS))
     for search in tried:
         if found := search.by_trial(_POINTS // len(tried)):
             return _refuted(search, found)

@@ -4,27 +4,24 @@ from collections.abc import Iterator
 
 import sympy
 
-from multiframe_symbolic.algebra.designs import Expect
+from multiframe_symbolic.algebra.designs import Expect, Sampled
 from multiframe_symbolic.algebra.errors import UndefinedError
 from multiframe_symbolic.algebra.matrices import Matrix
 from multiframe_symbolic.auditing.claims.problem import (
     Condition,
     Problem,
+    scalars_of,
 )
 from multiframe_symbolic.auditing.claims.reasoner import ALLOWED
-from multiframe_symbolic.auditing.claims.worlds import TooLargeError, World
+from multiframe_symbolic.auditing.claims.worlds import TooLargeError, World, size_key
 
 _ATTEMPTS = 30
 _REDRAWS = 120
 
 
-def _size_key(value: sympy.Expr) -> sympy.Expr:
-    return value.base if value.is_Indexed else value
-
-
 def _only_sizes(part: sympy.Expr, wholes: set[sympy.Expr]) -> bool:
     if part.is_Indexed or part.is_Symbol:
-        return _size_key(part) in wholes or isinstance(part, sympy.Dummy)
+        return size_key(part) in wholes or isinstance(part, sympy.Dummy)
     return not isinstance(part, Expect) and all(_only_sizes(a, wholes) for a in part.args)
 
 
@@ -42,17 +39,20 @@ def _broken(world: World, conditions: list[Condition]) -> list[sympy.Expr] | Non
     return None
 
 
-def worlds(problem: Problem) -> Iterator[World]:
+def worlds(problem: Problem, most_samples: int) -> Iterator[World]:
     """Different small sizes that meet the conditions on sizes; one world if there are no sizes."""
     sizes = [c.value for c in problem.conditions if c.kind == "whole"]
-    wholes = {_size_key(size) for size in sizes if size.is_Symbol or size.is_Indexed}
+    wholes = {size_key(size) for size in sizes if size.is_Symbol or size.is_Indexed}
+    sides = (*scalars_of(problem.left), *scalars_of(problem.right))
+    designs = [label.design for side in sides for label in side.atoms(Sampled)]
+    drawn = {size_key(design.size) for design in designs if design.size is not None}
     on_sizes = [
         c
         for c in (condition.under(*problem.binders) for condition in problem.conditions)
         if c.kind in ALLOWED and not isinstance(c.value, Matrix) and _only_sizes(c.value, wholes)
     ]
     for seed in range(_ATTEMPTS if wholes else 1):
-        world = World(wholes, seed)
+        world = World(wholes, seed, drawn, most_samples)
         try:
             for redraw in range(_REDRAWS):
                 if not (suspects := _broken(world, on_sizes)):

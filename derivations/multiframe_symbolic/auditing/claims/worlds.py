@@ -6,7 +6,7 @@ Nothing here uses the rules that prove a claim for every size.
 import itertools
 import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from functools import lru_cache
 
 import sympy
@@ -39,9 +39,25 @@ class Indicator(Tagged):
     unit: tuple[sympy.Expr, ...]
 
 
+def size_key(value: sympy.Expr) -> sympy.Expr:
+    return value.base if value.is_Indexed else value
+
+
 class World:
-    def __init__(self, wholes: set[sympy.Expr], seed: int) -> None:
-        self._wholes, self._seed = wholes, seed
+    """Gives each size, or array of sizes, in `wholes` a value when it is first met.
+
+    Those in `drawn` are sample sizes. They start out smaller, since a census hides most errors.
+    """
+
+    def __init__(
+        self,
+        wholes: Set[sympy.Expr],
+        seed: int,
+        drawn: Set[sympy.Expr] = frozenset(),
+        most_samples: int = MAX_SAMPLES,
+    ) -> None:
+        self._wholes, self._seed, self._drawn = wholes, seed, drawn
+        self._most_samples = most_samples
         self.random = random.Random(seed)
         self.sizes: dict[sympy.Expr, int] = {}
         self.touched: dict[sympy.Expr, None] = {}
@@ -62,7 +78,8 @@ class World:
         if key not in self.sizes:
             uniform = (2, 1, 3)
             drawn = self.random.randint(1, 2 + self._seed % 2 if self._seed < 20 else 8)
-            self.sizes[key] = uniform[self._seed] if self._seed < len(uniform) else drawn
+            size = uniform[self._seed] if self._seed < len(uniform) else drawn
+            self.sizes[key] = max(1, size - (size_key(key) in self._drawn))
         self.touched[key] = None
         return sympy.Integer(self.sizes[key])
 
@@ -139,7 +156,7 @@ class World:
             fixed = range(len(unit)) if design.size is None else design.strata
             strata[design, tuple((n, unit[n]) for n in fixed)] = unit
         draws = [self._draws(design, dict(fixed), unit) for (design, fixed), unit in strata.items()]
-        if math.prod(map(len, draws)) > MAX_SAMPLES:
+        if math.prod(map(len, draws)) > self._most_samples:
             raise TooLargeError
         for sample in itertools.product(*draws):
             drawn = {key: value for _, part in sample for key, value in part.items()}
@@ -160,7 +177,7 @@ class World:
             for indices in self.assignments(within, at)
         ]
         size = self.count(design.size, at)
-        if (ways := math.comb(len(units), size)) > MAX_SAMPLES:
+        if (ways := math.comb(len(units), size)) > self._most_samples:
             raise TooLargeError
         return [
             (sympy.Rational(1, ways), {one: sympy.Integer(one in drawn) for one in units})
