@@ -8,7 +8,12 @@ from multiframe.errors import InputError
 from multiframe.settings import Section
 from multiframe_symbolic.algebra.matrices import Kind, Matrix
 from multiframe_symbolic.auditing.verdicts import ClaimVerdict
-from multiframe_symbolic.language.latex import latex_name, parse_latex, parse_latex_expression
+from multiframe_symbolic.language.latex import (
+    check_clashes,
+    latex_name,
+    parse_latex,
+    parse_latex_expression,
+)
 from multiframe_symbolic.language.parser import NAME, parse_claim, parse_expression
 from multiframe_symbolic.language.tree import Call, Chain, Element, Name, Node, walk
 from multiframe_symbolic.methods import load_method, method_names
@@ -91,18 +96,23 @@ class _Reader:
 
     functions: Collection[str] = ()
     matrices: Collection[str] = ()
+    indices: Collection[str] = ()
 
     def expression(self, section: Section, key: str) -> Formula:
         raw, place = section.raw(key), section.place(key)
         text = str(raw) if type(raw) is int else section.text(key)
         if not _is_latex(text):
             return Formula(parse_expression(text, place), place)
-        tree = parse_latex_expression(text, place, functions=self.functions, matrices=self.matrices)
+        tree = parse_latex_expression(
+            text, place, functions=self.functions, matrices=self.matrices, indices=self.indices
+        )
         return Formula(tree, place)
 
     def relation(self, text: str, place: str, latex: bool = False) -> Chain:
         if latex:
-            return parse_latex(text, place, functions=self.functions, matrices=self.matrices)
+            return parse_latex(
+                text, place, functions=self.functions, matrices=self.matrices, indices=self.indices
+            )
         return parse_claim(text, place)
 
     def assumptions(self, section: Section) -> tuple[Formula, ...]:
@@ -215,7 +225,7 @@ def _declarations(document: Section) -> tuple[Declarations, _Reader]:
     functions = {name for name, parameters in heads.values() if parameters}
     functions |= {name for name, value in imported if hasattr(value, "signature")}
     matrices = {*shapes, *(name for name, value in imported if isinstance(value, Matrix))}
-    reader, definitions = _Reader(functions, matrices), {}
+    reader, definitions = _Reader(functions, matrices, indices), {}
     for key, (name, parameters) in heads.items():
         definitions[name] = Definition(parameters, body := reader.expression(define, key))
         # In LaTeX a prime on such a name is a transpose, which does a number no harm.
@@ -252,4 +262,20 @@ def read_claims(document: Section, source: str) -> list[Claim]:
             cast(ClaimVerdict, entry.choice("expect", get_args(ClaimVerdict), "proved")),
             entry.text("note", ""),
         )
+        if key == "latex" or _has_latex(document) or _has_latex(entry):
+            _check_symbols(claims[name])
     return list(claims.values())
+
+
+def _has_latex(section: Section) -> bool:
+    texts = (*section.texts("assume"), *section.section("define").values.values())
+    return any(_is_latex(str(text)) for text in texts)
+
+
+def _check_symbols(claim: Claim) -> None:
+    declared = claim.declarations
+    trees = [claim.chain, *(assumption.tree for assumption in claim.assumptions)]
+    trees += map(Name, (*declared.groups, *declared.definitions))
+    for name, definition in declared.definitions.items():
+        trees += [definition.body.tree, Element(name, tuple(map(Name, definition.parameters)))]
+    check_clashes(trees, claim.place)
