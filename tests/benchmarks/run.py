@@ -35,8 +35,8 @@ if __name__ == "__main__":
     opening = f"""<!-- Written by `make bench`. Do not edit. -->
 # Benchmarks
 
-Each section is the output of one script, `tests/benchmarks/bench_<section>.py`. Contenders take turns
-in one run and the least wall time of each counts, so trust the ratios more than the times.
+Each section is the output of one script, `tests/benchmarks/bench_<section>.py`. Contenders take
+turns in one run and the least wall time of each counts, so trust the ratios most.
 [Accuracy](accuracy.md) and [statistical performance](simulation.md) have their own pages.
 
 Measured on {os.cpu_count()} cores of {processor()}, {platform.system()}, Python \

@@ -83,7 +83,7 @@ def test_the_header_is_found_without_expected_names(form, saved):
         (b"\x00\x01\x02\x00\x00\x00", "not a table"),
         (b"PK\x03\x04broken", "cannot read this as xlsx"),
         (b"PAR1broken", "cannot read this as Parquet"),
-        (gzip.compress(b"y,z\n1,2\n")[:-9], "cannot read the file"),
+        (gzip.compress(b"y,z\n1,2\n", mtime=0)[:-9], "cannot read the file"),
     ],
 )
 def test_a_fault_is_named_with_its_row(content, message, saved, read, blocks):
