@@ -1,9 +1,13 @@
 """Whole commands in fresh processes, with no stored results, against importing SymPy."""
 
+import compileall
 import subprocess
 import sys
 
 from timing import best_times, print_table
+
+import multiframe
+import multiframe_symbolic
 
 
 def command(*words, code=0):
@@ -19,6 +23,9 @@ def audit(*words, code=0):
 
 
 if __name__ == "__main__":
+    # pip writes bytecode for SymPy and for our wheel, but not for a checkout.
+    for package in (multiframe, multiframe_symbolic):
+        compileall.compile_dir(package.__path__[0], quiet=1)
     times = best_times(
         {
             '`python -c "import sympy"`': command("-c", "import sympy"),

@@ -7,7 +7,7 @@ from functools import lru_cache
 import sympy
 
 from multiframe_symbolic.algebra.matrices import Matrix, Value, shape
-from multiframe_symbolic.auditing.claims.document import Claim, Declarations
+from multiframe_symbolic.auditing.claims.declarations import Claim, Declarations
 from multiframe_symbolic.auditing.claims.imports import as_condition, declared_signs
 from multiframe_symbolic.auditing.claims.interpreter import Interpreter
 from multiframe_symbolic.auditing.claims.operands import varies

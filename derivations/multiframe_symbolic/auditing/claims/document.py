@@ -1,89 +1,29 @@
 """The part of an audit file that concerns claims, checked and parsed."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import cast, get_args
 
 from multiframe.errors import InputError
 from multiframe.settings import Section
 from multiframe_symbolic.algebra.matrices import Kind, Matrix
-from multiframe_symbolic.auditing.verdicts import ClaimVerdict
-from multiframe_symbolic.language.latex import (
-    check_clashes,
-    latex_name,
-    parse_latex,
-    parse_latex_expression,
+from multiframe_symbolic.auditing.claims.declarations import (
+    BUILT_IN,
+    Claim,
+    Declarations,
+    Definition,
+    Formula,
+    Sample,
+    Shape,
 )
+from multiframe_symbolic.auditing.verdicts import ClaimVerdict
+from multiframe_symbolic.language import latex
 from multiframe_symbolic.language.parser import NAME, parse_claim, parse_expression
-from multiframe_symbolic.language.tree import Call, Chain, Element, Name, Node, walk
+from multiframe_symbolic.language.tree import Call, Chain, Element, Name, walk
 from multiframe_symbolic.methods import load_method, method_names
 
 KEYS = ("use", "random", "vector", "matrix", "index", "sample", "assume", "define", "claim")
-BUILT_IN = (
-    *("sqrt", "abs", "log", "exp", "min", "max", "Var", "Cov", "E"),
-    *("sum", "delta", "inv", "ones", "eye", "diff", "at", "argmin", "minimum"),
-)
 MAX_CLAIMS = 2_000
-
-
-@dataclass(frozen=True)
-class Formula:
-    tree: Node
-    place: str
-
-
-@dataclass(frozen=True)
-class Definition:
-    parameters: tuple[str, ...]
-    body: Formula
-
-
-@dataclass(frozen=True)
-class Shape:
-    rows: Formula
-    columns: Formula | None = None
-    """None for a vector."""
-    kind: Kind = "general"
-
-
-@dataclass(frozen=True)
-class Sample:
-    unit: tuple[str, ...]
-    strata: tuple[str, ...]
-    amount: Formula
-    """The sample size, or in Poisson sampling the probability."""
-    is_poisson: bool
-
-
-@dataclass(frozen=True, eq=False)
-class Declarations:
-    methods: tuple[str, ...] = ()
-    groups: Mapping[str, str] = field(default_factory=dict)
-    """Each random name's group."""
-    shapes: Mapping[str, Shape] = field(default_factory=dict)
-    indices: Mapping[str, Formula] = field(default_factory=dict)
-    samples: Mapping[str, Sample] = field(default_factory=dict)
-    definitions: Mapping[str, Definition] = field(default_factory=dict)
-
-    @property
-    def names(self) -> list[str]:
-        imported = (name for method in self.methods for name in load_method(method).names)
-        own = (*self.groups, *self.shapes, *self.indices, *self.samples, *self.definitions)
-        return list(dict.fromkeys((*imported, *own)))
-
-
-@dataclass(frozen=True)
-class Claim:
-    id: str
-    source: str
-    written: str
-    chain: Chain
-    place: str
-    declarations: Declarations
-    assumptions: tuple[Formula, ...]
-    certificate: Formula | None = None
-    expected: ClaimVerdict = "proved"
-    note: str = ""
 
 
 def _is_latex(text: str) -> bool:
@@ -103,14 +43,14 @@ class _Reader:
         text = str(raw) if type(raw) is int else section.text(key)
         if not _is_latex(text):
             return Formula(parse_expression(text, place), place)
-        tree = parse_latex_expression(
+        tree = latex.parse_latex_expression(
             text, place, functions=self.functions, matrices=self.matrices, indices=self.indices
         )
         return Formula(tree, place)
 
-    def relation(self, text: str, place: str, latex: bool = False) -> Chain:
-        if latex:
-            return parse_latex(
+    def relation(self, text: str, place: str, as_latex: bool = False) -> Chain:
+        if as_latex:
+            return latex.parse_latex(
                 text, place, functions=self.functions, matrices=self.matrices, indices=self.indices
             )
         return parse_claim(text, place)
@@ -124,7 +64,7 @@ class _Reader:
 
 def _name(text: str, place: str) -> str:
     try:
-        name = latex_name(text) if _is_latex(text) else text.strip()
+        name = latex.latex_name(text) if _is_latex(text) else text.strip()
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     if not NAME.fullmatch(name):
@@ -254,7 +194,7 @@ def read_claims(document: Section, source: str) -> list[Claim]:
             name,
             source,
             entry.text(key),
-            reader.relation(entry.text(key), entry.place(key), latex=key == "latex"),
+            reader.relation(entry.text(key), entry.place(key), as_latex=key == "latex"),
             entry.place(key),
             declarations,
             shared + reader.assumptions(entry),
@@ -278,4 +218,4 @@ def _check_symbols(claim: Claim) -> None:
     trees += map(Name, (*declared.groups, *declared.definitions))
     for name, definition in declared.definitions.items():
         trees += [definition.body.tree, Element(name, tuple(map(Name, definition.parameters)))]
-    check_clashes(trees, claim.place)
+    latex.check_clashes(trees, claim.place)

@@ -14,7 +14,7 @@ from multiframe_symbolic.algebra.errors import ShapeError, UndefinedError
 from multiframe_symbolic.algebra.matrices import ONE, Letter, Matrix, Value, describe
 from multiframe_symbolic.algebra.sums import Array, Binder, array, new_index, total
 from multiframe_symbolic.auditing.claims import operations
-from multiframe_symbolic.auditing.claims.document import BUILT_IN, Declarations, Formula
+from multiframe_symbolic.auditing.claims.declarations import BUILT_IN, Declarations, Formula
 from multiframe_symbolic.auditing.claims.imports import adopted, declared_signs, is_plain
 from multiframe_symbolic.auditing.claims.notes import Notes
 from multiframe_symbolic.auditing.claims.operands import scalar, varies

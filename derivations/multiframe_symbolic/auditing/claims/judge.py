@@ -10,7 +10,7 @@ import sympy
 from multiframe.errors import InputError
 from multiframe_symbolic.algebra.errors import OutOfReachError, UndefinedError
 from multiframe_symbolic.auditing.claims.assumptions import assumptions_of
-from multiframe_symbolic.auditing.claims.document import Claim
+from multiframe_symbolic.auditing.claims.declarations import Claim
 from multiframe_symbolic.auditing.claims.ground import ground
 from multiframe_symbolic.auditing.claims.problem import Problem
 from multiframe_symbolic.auditing.claims.prover import is_contradictory, prove

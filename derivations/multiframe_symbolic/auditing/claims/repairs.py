@@ -7,7 +7,7 @@ from multiframe.errors import InputError
 from multiframe_symbolic.algebra.errors import OutOfReachError
 from multiframe_symbolic.algebra.matrices import Value
 from multiframe_symbolic.auditing.claims.assumptions import assumptions_of
-from multiframe_symbolic.auditing.claims.document import Claim
+from multiframe_symbolic.auditing.claims.declarations import Claim
 from multiframe_symbolic.auditing.claims.judge import judge_problem
 from multiframe_symbolic.auditing.claims.problem import scalars_of
 from multiframe_symbolic.auditing.claims.relations import links

@@ -10,7 +10,7 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 
 from multiframe.errors import InputError
-from multiframe_symbolic.auditing.claims.document import Claim
+from multiframe_symbolic.auditing.claims.declarations import Claim
 from multiframe_symbolic.auditing.claims.judge import judge, unjudged
 from multiframe_symbolic.auditing.claims.repairs import suggestion
 from multiframe_symbolic.auditing.processes import Child

@@ -7,7 +7,7 @@ from itertools import combinations
 from multiframe_symbolic.algebra.covariance import variance
 from multiframe_symbolic.algebra.errors import OutOfReachError, ShapeError
 from multiframe_symbolic.auditing.claims.assumptions import distinct, implied_by_declarations
-from multiframe_symbolic.auditing.claims.document import Claim
+from multiframe_symbolic.auditing.claims.declarations import Claim
 from multiframe_symbolic.auditing.claims.interpreter import Interpreter
 from multiframe_symbolic.auditing.claims.moments import VARIANCE_LEMMA
 from multiframe_symbolic.auditing.claims.notes import Notes

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from multiframe_symbolic.auditing.claims.document import Claim
+from multiframe_symbolic.auditing.claims.declarations import Claim
 from multiframe_symbolic.language.tree import Element, Name, Node, walk
 
 
