@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from multiframe.console import warn
 from multiframe.errors import InputError
 
 MAX_TEXT_BYTES = 16 * 2**20
@@ -29,6 +30,10 @@ def read_text(path: Path) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
+            if encoding == "cp1252":
+                warn(
+                    f"{path}: not UTF-8, so read as Windows-1252. If letters look wrong, resave it."
+                )
             return text.replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"{path}: this is not text in a known encoding. Save it as UTF-8.")
 

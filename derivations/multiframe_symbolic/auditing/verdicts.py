@@ -41,6 +41,8 @@ class ClaimResult:
     """The claim after one edit that makes it provable."""
     warnings: tuple[str, ...] = ()
     note: str = ""
+    definitions: tuple[str, ...] = ()
+    """The file's definitions that the claim and its certificate rest on."""
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,8 @@ MAX_BRACKETS = 50
 MAX_DEPTH = 200
 """Levels of the tree. A run such as a + b + c takes one for each operator."""
 MAX_EXPONENT = 100
+MAX_DEGREE = 1_000
+"""Of a power of a power."""
 MAX_DIGITS = 1_000
 
 

@@ -6,7 +6,13 @@ from fractions import Fraction
 import sympy
 
 from multiframe.errors import suggestion
-from multiframe_symbolic.language.limits import MAX_DIGITS, MAX_EXPONENT, error_at, power_fault
+from multiframe_symbolic.language.limits import (
+    MAX_DEGREE,
+    MAX_DIGITS,
+    MAX_EXPONENT,
+    error_at,
+    power_fault,
+)
 from multiframe_symbolic.language.tree import Binary, Call, Name, Node, Number, Unary
 
 FUNCTIONS: Mapping[str, Callable[..., sympy.Expr]] = {
@@ -40,7 +46,13 @@ def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         raise FormulaError(f"an exponent is above {MAX_EXPONENT}.")
     if base.is_negative and not exponent.is_integer:
         raise FormulaError("this is a root of a negative number.")
-    return base**exponent
+    power = base**exponent
+    if any(
+        f.is_Pow and f.exp.is_Rational and abs(f.exp) > MAX_DEGREE
+        for f in sympy.Mul.make_args(power)
+    ):
+        raise FormulaError(f"with the powers inside it, this exponent is above {MAX_DEGREE:,}.")
+    return power
 
 
 def _checked(value: sympy.Expr) -> sympy.Expr:

@@ -36,6 +36,7 @@ def _claim_lines(claim: ClaimResult) -> Iterator[str]:
     yield f"{claim.id}: {_verdict(claim)}"
     yield _line("read as", claim.read_as)
     for label, texts in (
+        ("where", claim.definitions),
         ("assuming", claim.assumptions),
         ("breaks at", [claim.broken_step] if claim.broken_step else []),
         ("proof" if claim.verdict == "proved" else "evidence", claim.steps),

@@ -37,6 +37,7 @@ def test_a_file_gives_the_documented_json(cli, saved, encoding):
     outcome = cli("audit", saved(FILE.replace("\n", "\r\n") + "# é", encoding), "--json")
     (claim,), (figure,) = outcome.json["claims"], outcome.json["figures"]
     assert outcome.code == 0
+    assert ("Windows-1252" in outcome.err) == (encoding == "cp1252")
     assert (claim["id"], claim["source"], claim["verdict"]) == ("B", "Hartley", "proved")
     assert claim["counterexample"] is None
     assert (figure["printed"], figure["verdict"]) == ("202.3", "consistent")

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from multiframe_symbolic.algebra.matrices import Kind
 from multiframe_symbolic.auditing.verdicts import ClaimVerdict
-from multiframe_symbolic.language.tree import Chain, Node
+from multiframe_symbolic.language.printer import to_text
+from multiframe_symbolic.language.tree import Call, Chain, Element, Name, Node, walk
 from multiframe_symbolic.methods import load_method
 
 BUILT_IN = (
@@ -72,3 +73,15 @@ class Claim:
     certificate: Formula | None = None
     expected: ClaimVerdict = "proved"
     note: str = ""
+
+    def definitions_used(self) -> tuple[str, ...]:
+        formulas = (*self.assumptions, *filter(None, [self.certificate]))
+        trees = [self.chain, *(formula.tree for formula in formulas)]
+        used: dict[str, str] = {}
+        for tree in trees:  # The list grows by the body of each definition that is met.
+            for name in (n.name for n in walk(tree) if isinstance(n, Name | Call | Element)):
+                if name not in used and (found := self.declarations.definitions.get(name)):
+                    head = f"{name}({', '.join(found.parameters)})" if found.parameters else name
+                    used[name] = f"{head} = {to_text(found.body.tree)}"
+                    trees.append(found.body.tree)
+        return tuple(used.values())

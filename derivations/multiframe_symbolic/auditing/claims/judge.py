@@ -157,6 +157,7 @@ def unjudged(claim: Claim, reason: str) -> ClaimResult:
         (reason,),
         warnings=typo_warnings(claim),
         note=claim.note,
+        definitions=claim.definitions_used(),
     )
 
 

@@ -16,6 +16,7 @@ def claims_by_source(claims: Sequence[ClaimResult], anchors: Anchors) -> Content
 
 
 def _claim(claim: ClaimResult, anchors: Anchors) -> Html:
+    definitions = [tag("code", text) for text in claim.definitions]
     assumptions = [tag("code", text) for text in claim.assumptions]
     return tag(
         "article",
@@ -25,6 +26,7 @@ def _claim(claim: ClaimResult, anchors: Anchors) -> Html:
         (tag("p", tag("strong", "Warning: "), warning) for warning in claim.warnings),
         facts(
             ("As written", tag("code", claim.written)),
+            ("Where", definitions and tag("span", definitions, class_="chips")),
             ("Assuming", assumptions and tag("span", assumptions, class_="chips")),
             ("First broken step", claim.broken_step and typeset(claim.broken_step)),
             *_counterexample(claim.counterexample),

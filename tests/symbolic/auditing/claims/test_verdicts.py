@@ -199,6 +199,7 @@ def test_assumptions_that_no_whole_size_meets_prove_nothing(judged):
         ("1/(p - p) = 1", "divides by zero"),
         ("9^9^9^9 = 1", "exponent"),
         ("(10^100)^100 = 1", "digits"),
+        ("(p^100)^100 = 1", "exponent"),
     ],
 )
 def test_nonsense_is_refused_with_its_cause(judged, says, message):
@@ -237,6 +238,11 @@ def test_what_is_beyond_the_rules_stays_undecided(judged, says):
 def test_an_assumption_that_would_be_misread_is_refused(judged, assumption, message):
     with pytest.raises(InputError, match=message):
         judged("Var(y) = 4*Var(x)", assumption)
+
+
+def test_a_result_carries_the_definitions_that_it_rests_on(judged):
+    declared = {"define": {"unused": "1", "f(a)": "a*g", "g": "2"}}
+    assert judged("f(p) = 2*p", declared=declared).definitions == ("f(a) = a*g", "g = 2")
 
 
 def test_a_circle_of_definitions_is_refused(judged):
