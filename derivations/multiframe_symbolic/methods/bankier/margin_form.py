@@ -17,7 +17,15 @@ from multiframe_symbolic.codegen.spec import (
     pin,
 )
 from multiframe_symbolic.method import Result, Step
-from multiframe_symbolic.methods.bankier.probabilities import DESIGN, N, indicator_moments
+from multiframe_symbolic.methods.bankier.probabilities import (
+    DESIGN,
+    N,
+    dependence,
+    indicator_moments,
+    missed,
+    n,
+    pair_covariance,
+)
 from multiframe_symbolic.methods.bankier.variance import MOMENTS, count, inclusion, mean, squares
 
 CELLS = ("cells",)
@@ -51,37 +59,45 @@ def margin_form() -> tuple[Result, tuple[AnyKernel, ...]]:
         sympy.S.Zero,
         "the mean of a whole stratum adds nothing",
     )
-    _check_sets_of_frames()
+    _check_sets_of_frames(variance, inverse_correlation)
     z, z_bar = sympy.symbols("z_i zbar")
+    term = within * (z - z_bar) ** 2 + between * z_bar**2
+    letters = dict(zip((v, k, group_count), sympy.symbols("v k m"), strict=True))
     result = Result(
         "margin-form",
         "A unit's term in the variance from margin sums",
-        within * (z - z_bar) ** 2 + between * z_bar**2,
+        sympy.Eq(sympy.Symbol("V_iS"), term.xreplace(letters)),
         DESIGN,
         (
             Step(
                 "Sample f misses a unit with indicator q_f + e_f, where e_f has mean 0 and "
                 "variance",
-                variance,
+                sympy.Eq(sympy.Symbol("v_f"), variance),
             ),
             Step(
                 "For two units of one stratum, that variance over their covariance is",
-                inverse_correlation,
+                sympy.Eq(sympy.Symbol("k_f"), inverse_correlation),
             ),
             Step(
                 "The unit is in no sample with indicator Π(q_f + e_f). Multiplied out, this has "
-                "one term for each set S of frames, and by induction on the frames the terms are "
-                "uncorrelated. So the variance is a sum over the sets S that are not empty."
+                "one term for each set S of frames, and the terms are uncorrelated. So the "
+                "variance is a sum over the sets S that are not empty. By induction on the frames, "
+                "that sum gives every y_i·y_j the coefficient that it has in (2.3)."
             ),
             Step(
                 "For one S, put z_i = y_i/π_i times the product of q_f outside S. Two units covary "
-                "only in the same group: the same stratum on every frame of S. There the "
-                "variances and the inverse correlations of the frames multiply."
+                "only in the same group: the same stratum on every frame of S. With v and k the "
+                "products of v_f and k_f over S, a unit has the variance v and a pair the "
+                "covariance v/k."
             ),
             Step(
-                "Split each group's z into its mean and the rest. The variance is then the sum of "
-                "the term below over the sets S and the units. Neither part is below zero, and "
-                "for a single frame the second vanishes, so no digits cancel."
+                "Split the z of a group's m units into their mean and the rest. The variance is "
+                "then the sum of the term below over the sets S and the units."
+            ),
+            Step(
+                "No digits cancel, since neither part is below zero: |k| is at least 1 and at "
+                "least m − 1, because a group lies inside each of its strata. For a single frame "
+                "k = 1 − m, and the mean adds nothing."
             ),
         ),
         kernel="margin_variance",
@@ -89,14 +105,32 @@ def margin_form() -> tuple[Result, tuple[AnyKernel, ...]]:
     return result, (_kernel(within, between), _centring_kernel())
 
 
-def _check_sets_of_frames() -> None:
-    """The induction: a new frame splits the sets into those without it, with it, and it alone."""
-    means, sets, own_means, own = sympy.symbols("Q_iQ_j sets q_iq_j gamma")
-    both_missed = (means + sets) * (own_means + own)
+def _check_sets_of_frames(variance: sympy.Expr, inverse_correlation: sympy.Expr) -> None:
+    """The induction: if the sum over sets is Cov(I_i, I_j), it still is with one more frame."""
+    first, second, shared, other_q = sympy.symbols("Q_i Q_j r_ij q_j")
+    q = missed(1, N, n)
+
+    def extended(
+        sets: sympy.Expr, means: sympy.Expr, out: sympy.Expr, on: sympy.Expr
+    ) -> sympy.Expr:
+        """The sets without the new frame, those with it, and it alone."""
+        return sets * out + sets * on + means * on
+
+    pair = pair_covariance(first, second, shared)
     require_equal(
-        both_missed - means * own_means,
-        sets * own_means + sets * own + means * own,
-        "the covariance as a sum over sets of frames",
+        extended(first * (1 - first), first**2, q**2, variance),
+        first * q * (1 - first * q),
+        "the margin form of one unit",
+    )
+    require_equal(
+        extended(pair, first * second, q**2, variance / inverse_correlation),
+        pair_covariance(first * q, second * q, 1 - (1 - shared) * (1 - dependence(N, n))),
+        "the margin form of two units in one stratum of the new frame",
+    )
+    require_equal(
+        extended(pair, first * second, q * other_q, sympy.S.Zero),
+        pair_covariance(first * q, second * other_q, shared),
+        "the margin form of two units in different strata of the new frame",
     )
 
 

@@ -15,7 +15,7 @@ from multiframe_symbolic.codegen.spec import (
     Kernel,
     Role,
 )
-from multiframe_symbolic.method import Result, Step
+from multiframe_symbolic.method import Result, Step, shown_variance
 from multiframe_symbolic.methods import hartley
 from multiframe_symbolic.methods.bankier.margin_form import (
     CELL_MOMENTS,
@@ -76,7 +76,7 @@ def results() -> tuple[Result, ...]:
     assert mixed.optimum is not None
     post_stratum = Step(
         "A post-stratum's estimate is its known count times the ratio of two expanded totals. "
-        "Differentiating gives the linearized variable",
+        "Differentiating gives the linearized variable, the residual from the post-stratum's mean:",
         u,
     )
     one_stratum = Step(
@@ -88,12 +88,13 @@ def results() -> tuple[Result, ...]:
         Result(
             "hartley-domains",
             "The variance of Ŷ_d: Hartley's estimator, post-stratified by domain in each stratum",
-            mixed.optimum.minimum,
+            sympy.Eq(shown_variance("Y_d"), mixed.optimum.minimum),
             (*DESIGN, "There are two frames.", SAMPLED),
             (
                 Step("Hartley's estimator (5.1) mixes four estimated totals.", hartley.ESTIMATOR),
                 Step(
-                    "Its variance is least at the weight (5.2).", mixed.optimum.weights[hartley.p]
+                    "Its variance is least at the weight (5.2), as mended.",
+                    mixed.optimum.weights[hartley.p],
                 ),
                 post_stratum,
                 one_stratum,
@@ -105,15 +106,16 @@ def results() -> tuple[Result, ...]:
         Result(
             "hartley-cells",
             "One cell's term in the variance of Ŷ_s: (5.4) to (5.6)",
-            least,
+            sympy.Eq(sympy.Symbol("V_gh"), least.xreplace({cell_squares: sympy.Symbol("SS_gh")})),
             (*DESIGN, SAMPLED, "D_A + D_B > 0."),
             (
                 post_stratum,
                 one_stratum,
                 Step(
                     "The residuals sum to zero in each cell, so cells do not covary, and each "
-                    "has its own best weight on sample A.",
-                    weight,
+                    "has its own best weight on sample A. With SS_gh the cell's centred sum of "
+                    "squares, (N_gh − 1)·S_gh², it minimizes (p²·D_A + (1 − p)²·D_B)·SS_gh.",
+                    sympy.Eq(sympy.Symbol("p"), weight),
                 ),
                 Step(
                     "The pooled estimate behaves as one sample with the factor p·D_A, so further "

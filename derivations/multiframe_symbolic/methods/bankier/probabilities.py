@@ -86,7 +86,7 @@ def first_order() -> tuple[Result, tuple[Kernel, ...]]:
     result = Result(
         "inclusion",
         "The probability of being in at least one sample",
-        1 - in_none,
+        sympy.Eq(sympy.Symbol("pi_i"), 1 - in_none, evaluate=False),
         DESIGN,
         (
             Step(
@@ -94,7 +94,8 @@ def first_order() -> tuple[Result, tuple[Kernel, ...]]:
                 sympy.Eq(counted, _missed(1), evaluate=False),
             ),
             Step(
-                "The samples are independent, so the chances of being left out multiply.",
+                "The samples are independent, so the chances of being left out multiply. N_f and "
+                "n_f belong to the unit's stratum on frame f.",
                 sympy.Eq(sympy.Symbol("Q_i"), in_none, evaluate=False),
             ),
             Step(
@@ -135,8 +136,8 @@ def second_order() -> tuple[Result, tuple[Kernel, ...]]:
     result = Result(
         "joint-inclusion",
         "The probability that two units are both in at least one sample",
-        sympy.Symbol("pi_i") * sympy.Symbol("pi_j") + covariance,
-        DESIGN,
+        sympy.Eq(sympy.Symbol("pi_ij"), sympy.Symbol("pi_i") * sympy.Symbol("pi_j") + covariance),
+        (*DESIGN, "No stratum of either unit is taken whole. If one is, the covariance is zero."),
         (
             Step("A sample leaves out two given units if it is drawn from the others.", _missed(2)),
             Step(

@@ -4,7 +4,7 @@ import sympy
 
 from multiframe_symbolic.algebra.exact import tidy
 from multiframe_symbolic.codegen.spec import Argument, Kernel, Role
-from multiframe_symbolic.method import Result, Step
+from multiframe_symbolic.method import Result, Step, shown_variance
 from multiframe_symbolic.methods.bankier.probabilities import (
     DESIGN,
     dependence,
@@ -49,12 +49,13 @@ def variance() -> Result:
     return Result(
         "variance",
         "The variance of the Horvitz-Thompson total on distinct units, (2.3) for t frames",
-        _by_cells(OWN_TERM, PAIR_TERM, "T", "Y"),
+        sympy.Eq(shown_variance("Y_HT"), _by_cells(OWN_TERM, PAIR_TERM, "T", "Y"), evaluate=False),
         (*DESIGN, "Every unit has a chance above zero of being sampled."),
         (
             Step(
                 "The estimator is Σ I_i y_i/π_i, where I_i is 1 if unit i is in any sample. It is "
-                "unbiased because E(I_i) = π_i. In its variance, y_i² has the coefficient",
+                "unbiased because E(I_i) = π_i. A cell holds the units that share a stratum on "
+                "every frame. For a unit of cell c, y_i² has in the variance the coefficient",
                 OWN_TERM,
             ),
             Step("For i ≠ j in cells c and d, y_i y_j has the coefficient", PAIR_TERM),
@@ -70,11 +71,13 @@ def estimator() -> tuple[Result, tuple[Kernel, ...]]:
     result = Result(
         "variance-estimator",
         "An unbiased estimator of that variance, (2.4) for t frames",
-        _by_cells(OWN_ESTIMATE, PAIR_ESTIMATE, "t", "y"),
+        sympy.Eq(
+            sympy.Symbol("v"), _by_cells(OWN_ESTIMATE, PAIR_ESTIMATE, "t", "y"), evaluate=False
+        ),
         (*DESIGN, "Every pair of units has a chance above zero of being sampled together."),
         (
-            Step("A unit is sampled with chance π, so its y² is given", OWN_ESTIMATE),
-            Step("A pair is sampled with chance π_ij, so its product is given", PAIR_ESTIMATE),
+            Step("A unit is sampled with chance π, so its y² gets the coefficient", OWN_ESTIMATE),
+            Step("A pair is sampled with chance π_ij, so its product gets", PAIR_ESTIMATE),
             Step(
                 "Each term then has the expectation that it has in the variance. Here y and t are "
                 "a cell's sample total and sum of squares. Pairs of cells that share no stratum "
