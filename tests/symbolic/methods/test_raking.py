@@ -7,8 +7,9 @@ from itertools import product
 import pytest
 import sympy
 
+from multiframe_symbolic.method import DerivationError
 from multiframe_symbolic.methods import load_method
-from multiframe_symbolic.methods.raking import chain
+from multiframe_symbolic.methods.raking import chain, limit
 
 
 def whole_map(weights, y, x, known, steps):
@@ -51,3 +52,10 @@ def test_the_ratio_estimators_linearize_to_their_residuals():
     y, x, cell_y, cell_x, all_y, all_x = sympy.symbols("y_i x_i Y_c X_c Y X")
     assert results["separate-ratio"] == y - cell_y / cell_x * x
     assert results["combined-ratio"] == y - all_y / all_x * x
+
+
+def test_the_limits_check_refuses_a_linearization_without_the_weights_ratio():
+    d, w, y, x, slope = arguments = sympy.symbols("d w y x slope")
+    limit.check_by_implicit_function(sympy.Lambda(arguments, w / d * (y - slope * x)))
+    with pytest.raises(DerivationError, match="converged raking"):
+        limit.check_by_implicit_function(sympy.Lambda(arguments, y - slope * x))

@@ -51,9 +51,18 @@ def _ratio(name: str, equation: str, margin: str, ys: sympy.Expr, xs: sympy.Expr
         POSITIVE,
         (
             Step(
-                f"The estimator is one raking step, with {margin} as its margin.", step.RAKED_WEIGHT
+                f"The estimator is one raking step, whose margin g is {margin}. X_g is the known "
+                "total of x there, and Σ w_i·x_i its estimate. The weight w_i becomes",
+                step.in_letters(step.RAKED_WEIGHT),
             ),
-            Step("Differentiate the total with respect to one unit's weight.", step.derivative()),
+            Step(
+                "Differentiate the total of y with respect to w_i. Ŷ_g is the margin's Σ w_i·y_i.",
+                step.in_letters(
+                    step.derivative().xreplace(
+                        {step.value: y, step.weighted: sympy.Symbol("Yhat_g")}
+                    )
+                ),
+            ),
             Step("Put each estimated total at its expectation."),
         ),
         kernel="raking_linearization",
@@ -69,25 +78,25 @@ def _linearization(u: sympy.Symbol) -> Result:
         POSITIVE,
         (
             Step(
-                "A step scales a unit's weight by its margin's known total of x over the fitted "
-                "one, Σ weight·x. Units in no margin of that step keep their weight.",
-                step.RAKED_WEIGHT,
+                "A step scales the weight w_i by the known total of x in the unit's margin g, over "
+                "its estimate Σ w_i·x_i. Units in no margin of that step keep their weight.",
+                step.in_letters(step.RAKED_WEIGHT),
             ),
             Step(
-                "Suppose that a change in the weights after the step changes the total by the sum "
-                "of those changes times a linearized variable u. After the last step u is y. "
-                "Differentiating the step gives the same for the weights before it, where "
-                "`weighted` is the margin's Σ weight·u.",
-                step.derivative(),
+                "Let u_i be the derivative of the final total by the unit's weight after the step. "
+                "After the last step it is y_i. With Û_g the margin's Σ w_i·u_i, the derivative by "
+                "the weight before the step is",
+                step.in_letters(step.derivative()),
             ),
             Step(
                 "By the chain rule this holds back through any number of steps, on any number of "
-                "frames, in any order. On a 2 × 2 table it is checked against the derivative of "
-                "the whole map."
+                "frames, in any order. Two steps on a 2 × 2 table are checked against the "
+                "derivative of the whole map."
             ),
             Step(
                 "A sample's variance estimate uses this derivative as it stands. For the design "
-                "variance every margin is at its expectation, so each step takes away a ratio."
+                "variance every margin is at its expectation, so each step takes away a ratio. "
+                "For the total of a domain, set y to zero outside it before the first step back."
             ),
         ),
         kernel="raking_linearization",
@@ -110,12 +119,15 @@ def _recursion() -> tuple[Result, sympy.Lambda, sympy.Lambda]:
     result = Result(
         "recursion",
         "A cell's sum of squares and total, one step back: (6.1) to (6.4)",
-        new_squares,
+        sympy.Eq(sympy.Symbol("Tprime"), new_squares),
         ("x is 1 for every unit, so the known totals are counts.",),
         (
             Step("A step takes its margin's mean R from every unit of the cell.", residual),
-            Step("Summed over the cell's N units, whose total is U, this is", new_total),
-            Step("Its square, where T is the sum of squares, sums to", new_squares),
+            Step(
+                "Summed over the cell's N units, whose total is U, this is",
+                sympy.Eq(sympy.Symbol("Uprime"), new_total),
+            ),
+            Step("Square it before summing, and write T for the cell's sum of squares."),
             Step(
                 "The squares about the cell's mean are the same before and after, so the kernels "
                 "carry those and lose no digits."

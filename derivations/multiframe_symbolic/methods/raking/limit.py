@@ -8,7 +8,8 @@ from multiframe_symbolic.methods.raking import step
 
 CONVERGES = (
     "Cited, not proved here (Ireland and Kullback 1968, as Bankier extends it): raking converges "
-    "when every cell holds a sampled unit."
+    "when every cell holds a sampled unit. With empty cells, as in Bankier's own example, the "
+    "lemma does not apply, and the result holds if the weights converge to values above zero."
 )
 
 
@@ -53,6 +54,24 @@ def minimum() -> Result:
     )
 
 
+def check_by_implicit_function(claimed: sympy.Lambda) -> None:
+    """On a 2 × 2 table, solve the margin constraints for how θ moves, and compare."""
+    start, ys = sympy.symbols("d:4", positive=True), sympy.symbols("y:4")
+    # One column has no factor of its own: the other three margins fix its total.
+    a, b, c = factors = sympy.symbols("a b c", positive=True)
+    member = sympy.Matrix([[1, 0, 1], [1, 0, 0], [0, 1, 1], [0, 1, 0]])
+    final = sympy.Matrix([d * g for d, g in zip(start, (a * c, a, b * c, b), strict=True)])
+    point = dict(zip((*start, *factors), map(sympy.Integer, (2, 3, 5, 7, 2, 3, 4)), strict=True))
+    xs, y = sympy.diag(3, 1, 4, 2), sympy.Matrix(ys)
+    margins, total, w = member.T * xs * final, y.T * final, sympy.diag(*final.xreplace(point))
+    by_start, by_factor = (margins.jacobian(z).xreplace(point) for z in (start, factors))
+    slopes = total.jacobian(start) - total.jacobian(factors) * by_factor.inv() * by_start
+    fitted = member * (member.T * w * xs * member).inv() * member.T * w * y
+    for i, d in enumerate(start):
+        formula = claimed(point[d], w[i, i], ys[i], xs[i, i], fitted[i])
+        require_equal(slopes[i].xreplace(point), formula, "the derivative of converged raking")
+
+
 def linearization() -> Result:
     start = sympy.Symbol("d_i", positive=True)
     y, x, slope, own, others = sympy.symbols("y_i x_i B_i theta theta_others", real=True)
@@ -61,6 +80,7 @@ def linearization() -> Result:
     w = sympy.Symbol("w_i")
     by_factor = sympy.powsimp(w * sympy.diff(term, own) / final)
     by_start = sympy.powsimp(w * sympy.diff(term, start) / final)
+    check_by_implicit_function(sympy.Lambda((start, w, y, x, slope), by_start))
     unmoved = step.derivative().xreplace({step.weighted: 0, step.fitted: step.target})
     require_equal(unmoved, step.value, "the limit's residual under one more step")
     return Result(
@@ -70,7 +90,7 @@ def linearization() -> Result:
         (CONVERGES,),
         (
             Step(
-                "The final weight is the starting weight d times exp θ for each of its margins. "
+                "The final weight w is the starting weight d times exp θ for each of its margins. "
                 "The margins are met, so the total differs only by a constant from the sum of this "
                 "term, for any B that is a sum of one number for each of the unit's margins.",
                 term,
@@ -80,7 +100,10 @@ def linearization() -> Result:
                 "over that margin, is zero.",
                 by_factor,
             ),
-            Step("The movement of θ then has no effect, and the derivative by d is", by_start),
+            Step(
+                "The movement of θ then has no effect, so the derivative by d is the result below. "
+                "On a 2 × 2 table it is checked by differentiating the constraints implicitly."
+            ),
             Step(
                 "No further step of the recursion changes a residual whose margins are all zero, "
                 "so this is the recursion's fixed point."

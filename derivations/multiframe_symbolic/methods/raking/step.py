@@ -41,6 +41,13 @@ def derivative() -> sympy.Expr:
     return result
 
 
+def in_letters(expression: sympy.Expr) -> sympy.Expr:
+    """As the pages write it, for unit i of margin g. The kernels spell their names out."""
+    letters = sympy.symbols("w_i x_i u_i X_g Xhat_g Uhat_g")
+    spelled = (weight, auxiliary, value, target, fitted, weighted)
+    return expression.xreplace(dict(zip(spelled, letters, strict=True)))
+
+
 def at_population(y: sympy.Expr, x: sympy.Expr, ys: sympy.Expr, xs: sympy.Expr) -> sympy.Expr:
     """The derivative where every weight has its expectation 1, and the margin's sums are true."""
     return derivative().xreplace({value: y, auxiliary: x, weighted: ys, fitted: xs, target: xs})
