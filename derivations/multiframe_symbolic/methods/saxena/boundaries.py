@@ -112,7 +112,7 @@ def chapter() -> Chapter:
             ),
         ),
         kernel="planned_variance",
-        drops="The randomness of the counts, as (5) does.",
+        drops="the randomness of the counts, as (5) does",
     )
     inverse = Result(
         "second-fraction",

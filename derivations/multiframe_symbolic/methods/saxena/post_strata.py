@@ -27,6 +27,8 @@ from multiframe_symbolic.methods.saxena.notation import (
 DESIGN = (
     "The two frames are sampled independently, each by simple random sampling.",
     "Every sub-domain's size is known, and each sample has at least one unit in it.",
+    "Domain a is on frame A alone, b on B alone, and ab on both; B's sample calls it ba. In each, "
+    "sub-domain 1 has the first character only, 2 the second only, and 12 both.",
 )
 
 
@@ -43,7 +45,8 @@ def _mean_variance() -> sympy.Lambda:
 
 
 @cache
-def _large_population() -> sympy.Lambda:
+def large_population() -> sympy.Lambda:
+    """The same by sample size and σ², with no finite-population correction."""
     size, count, spread = positive("N n S")
     inverse = sympy.expand(_mean_variance()(1 / size, count, spread))
     return sympy.Lambda((count, spread), inverse.subs(size, 0))
@@ -67,7 +70,7 @@ def conditional_variance(character: int, corrected: bool = False) -> sympy.Expr:
         known[variance(mean)] = (
             _mean_variance()(cell.size, cell.count, spread)
             if corrected
-            else _large_population()(cell.count, spread)
+            else large_population()(cell.count, spread)
         )
     return variance(total).xreplace(known)
 
@@ -110,11 +113,11 @@ def _conditional() -> Result:
                 "samples, so the mean of one has the variance",
                 _mean_variance()(size, count, sigma**2),
             ),
-            Step("Let the sub-domain grow without bound.", _large_population()(count, sigma**2)),
+            Step("Let the sub-domain grow without bound.", large_population()(count, sigma**2)),
             Step("Add the terms by the bilinearity of covariance."),
         ),
-        drops="The finite-population correction, which is N·σ² times the squared weight for each "
-        "sub-domain and frame.",
+        drops="the finite-population correction, which is N·σ² times the squared weight for each "
+        "sub-domain and frame",
     )
 
 
@@ -140,14 +143,14 @@ def _approximation(character: int, number: str) -> Result:
                 "of the conditional variance. Expand each 1/count about the count's expectation."
             ),
             Step(
-                "The count in a sub-domain that is a share W of frame A is the sample sum of an "
-                "indicator. Its expectation is n·W and its variance is",
+                "The count in a sub-domain that is a share W_d of frame A is the sample sum of an "
+                "indicator. Its expectation is n_A·W_d and its variance is",
                 count_variance,
             ),
             Step("So the first term left out, relative to the one kept, is", relative),
         ),
-        drops="The finite-population correction, the chance of an empty sub-domain, and the "
-        "randomness of the counts, whose relative effect is about 1 over the expected count.",
+        drops="the finite-population correction, the chance of an empty sub-domain, and the "
+        "randomness of the counts, whose relative effect is about 1 over the expected count",
     )
 
 

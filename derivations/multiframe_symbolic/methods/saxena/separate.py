@@ -5,6 +5,7 @@ from functools import cache
 
 import sympy
 
+from multiframe_symbolic.algebra.covariance import correlated, variance
 from multiframe_symbolic.algebra.exact import require_equal
 from multiframe_symbolic.method import Result, Step
 from multiframe_symbolic.methods.saxena.full_coverage import (
@@ -53,12 +54,15 @@ from multiframe_symbolic.methods.saxena.post_strata import (
     approximate_variance,
     by_frame,
     expected_cost,
+    large_population,
 )
 
 K = positive("K")
 """A unit's cost on frame B over its cost on frame A."""
 p_s, q_s = positive("p_s q_s")
 """The weights of a separate survey: the paper's p′ and q′, or p″ and q″."""
+gap = sympy.Symbol("Delta", real=True)
+"""The difference between the means of two sub-domains that a separate survey pools."""
 H, alpha_s, Phi, C_s, S = positive("H alpha_s Phi C_s S")
 
 PROPORTIONAL_COSTS = {positive(f"C_{i + 3}"): K * positive(f"C_{i}") for i in (1, 2, 3)}
@@ -97,8 +101,47 @@ class Character:
         )
 
 
+def _pooled(character: int, domain: str) -> tuple[sympy.Expr, sympy.Expr]:
+    """The size of a domain's two sub-domains with the character, and their variance as one."""
+    frame = "B" if domain == "b" else "A"
+    parts = [cell for cell in cells_with(character) if (cell.frame, cell.domain) == (frame, domain)]
+    means = (gap, sympy.S.Zero)
+    size = sympy.Add(*(cell.size for cell in parts))
+    first, second = (
+        sympy.Add(*(cell.size * moment for cell, moment in zip(parts, moments, strict=True))) / size
+        for moments in (
+            means,
+            [cell.deviation(character) ** 2 + m**2 for cell, m in zip(parts, means, strict=True)],
+        )
+    )
+    return size, second - first**2
+
+
+@cache
+def _pooled_estimator(character: int) -> tuple[sympy.Expr, sympy.Expr]:
+    """The estimator from the pooled means, and its variance at the expected counts."""
+    terms, known = [], {}
+    for label, domain, weight, fraction in (
+        ("a", "a", 1, n_A / N_A),
+        ("ab", "ab", p_s, n_A / N_A),
+        ("ba", "ab", 1 - p_s, n_B / N_B),
+        ("b", "b", 1, n_B / N_B),
+    ):
+        (mean,) = correlated(f"ybar_{label}")
+        size, spread = _pooled(character, domain)
+        terms.append(weight * size * mean)
+        known[variance(mean)] = large_population()(size * fraction, spread)
+    total = sympy.Add(*terms)
+    return total, variance(total).xreplace(known)
+
+
+@cache
 def separate_variance(character: int) -> sympy.Expr:
-    return approximate_variance(character).xreplace(dict.fromkeys(WEIGHTS.values(), p_s))
+    """(17): where the pooled sub-domains have one mean, this is (5) with one weight."""
+    short = approximate_variance(character).xreplace(dict.fromkeys(WEIGHTS.values(), p_s))
+    pooled = _pooled_estimator(character)[1].xreplace({gap: sympy.S.Zero})
+    require_equal(pooled, short, "the variance of the pooled estimator")
+    return short
 
 
 def separate_expected_cost(character: int) -> sympy.Expr:
@@ -150,7 +193,9 @@ def separate_cost() -> sympy.Expr:
 
 
 def _definitions() -> tuple[Result, Result]:
-    variance = Result(
+    size, spread = _pooled(1, "a")
+    between = factored(size * spread - squares("a", 1))
+    pooled = Result(
         "separate-variance",
         "The variance (17) of a survey of the first character alone",
         equation("V_s", by_frame(separate_variance(1))),
@@ -158,8 +203,20 @@ def _definitions() -> tuple[Result, Result]:
             "The same two frames are sampled.",
             "Within a domain, the character has the same mean with and without the other.",
         ),
-        (Step("The sub-domains with the character are pooled, so (5) has the one weight p_s."),),
-        drops="All that (5) drops, and the variance between the means of the pooled sub-domains.",
+        (
+            Step(
+                "In each domain, the two sub-domains with the character are pooled and have one "
+                "sample mean. So the overlap has one weight, the paper's p′.",
+                equation("Y_s", _pooled_estimator(1)[0]),
+            ),
+            Step(
+                "If the two means in domain a differ by Δ, pooling adds this to the sum of size "
+                "times variance, and likewise in the other domains.",
+                between,
+            ),
+            Step("Put Δ = 0, and each count at its expectation as for (5)."),
+        ),
+        drops="all that (5) drops, and the terms in Δ, which are never negative",
     )
     cost = Result(
         "separate-expected-cost",
@@ -168,7 +225,7 @@ def _definitions() -> tuple[Result, Result]:
         ("A unit with the character costs C_1 on frame A and C_4 on B. Other units are free.",),
         (Step("Put each count's expectation in its place."),),
     )
-    return variance, cost
+    return pooled, cost
 
 
 def _optimum() -> tuple[Result, Result]:
