@@ -20,7 +20,7 @@ k, i, j = new_index("k"), new_index("i"), new_index("j")
 
 _DESIGN = (
     "In a stratum, each of r replicates draws m of the M areas by simple random sampling.",
-    "In each drawn area i, it draws n[i] of the N[i] segments in the same way.",
+    "In each drawn area i, it draws n_i of the N_i segments in the same way.",
     "The replicates are drawn independently, at both stages: an area may recur in another one.",
 )
 
@@ -39,8 +39,9 @@ def method() -> Method:
 
     # The scale that makes the sum of squares unbiased is whatever their two means differ by.
     spread = total((one - estimator) ** 2, replicate)
-    true = _closed(variance(estimator))
-    scale = tidy(true / _closed(mean(spread)))
+    design_variance = by_moments(variance(estimator))
+    scale = tidy(_closed(design_variance) / _closed(mean(spread)))
+    y_k, y_h = array("yhat")[k], Symbol("y_h")
     results = (
         Result(
             "total",
@@ -60,9 +61,16 @@ def method() -> Method:
             Eq(Symbol("v"), scale * squares),
             (*_DESIGN, "r ≥ 2. Strata are sampled independently, so their variances add."),
             (
-                Step("From the moments of I and J.", Eq(shown_variance("y_h"), true)),
-                Step("The replicates' sum of squares.", Eq(squares, spread)),
-                Step("The variance over the mean of that sum is", scale),
+                Step(
+                    "Take the moments of I and J. With B the variance between the areas' totals, "
+                    "and W_i that between the segments of area i (divisors M − 1 and N_i − 1),",
+                    Eq(shown_variance("y_h"), _by_stage(design_variance)),
+                ),
+                Step(
+                    "Take the mean of the replicates' sum of squares in the same way.",
+                    Eq(squares, total((y_k - y_h) ** 2, replicate)),
+                ),
+                Step("The variance over that mean is", scale),
             ),
             "replicate_variance",
         ),
@@ -82,6 +90,21 @@ def _closed(expression: sympy.Expr) -> sympy.Expr:
     return tidy(Expander().collapse(by_moments(expression)))
 
 
+def _by_stage(derived: sympy.Expr) -> sympy.Expr:
+    """The derived variance as a term for each stage, which is checked to be the same."""
+
+    def written(between: sympy.Expr, within: sympy.Expr) -> sympy.Expr:
+        second = total(N[i] * (N[i] - n[i]) / n[i] * within, Binder(i, M))
+        return M * (M - m) / (m * r) * between + M / (m * r) * second
+
+    area_total, area_squares = (total(y[i, j] ** power, Binder(j, N[i])) for power in (1, 2))
+    grand_total, grand_squares = (total(area_total**power, Binder(i, M)) for power in (1, 2))
+    between = (grand_squares - grand_total**2 / M) / (M - 1)
+    within = (area_squares - area_total**2 / N[i]) / (N[i] - 1)
+    require_equal_sums(derived, written(between, within), "the variance by stages")
+    return written(Symbol("B"), array("W")[i])
+
+
 def _without_independence(scale: sympy.Expr) -> Result:
     groups = Design("I", (Binder(k, R),), size=r)
     estimator = total(groups.indicator(k) * z[k], *groups.unit) / r
@@ -91,9 +114,12 @@ def _without_independence(scale: sympy.Expr) -> Result:
         "dependent-replicates",
         "Without independence the variance estimator is biased",
         Eq(Symbol("v_mean") / shown_variance("y_h"), ratio),
-        ("The areas are split into R groups, and r different groups are drawn as the replicates.",),
         (
-            Step("With z[k] the estimate from group k, the estimator is", estimator),
+            "The areas are split into R groups, and the replicates are r < R different ones.",
+            "Each drawn group is measured in full, with no second stage.",
+        ),
+        (
+            Step("With z_k the estimate from group k, the estimator is", estimator),
             Step("The variance estimator's mean, over the variance, is above 1.", ratio),
         ),
     )
