@@ -9,7 +9,7 @@ from multiframe_symbolic.algebra.optimize import minimize
 from multiframe_symbolic.codegen.spec import MOST_ULPS, Argument, Kernel, Role, pin
 from multiframe_symbolic.method import Method, Result, Step
 
-SOURCE = "Skinner and Rao's pseudo maximum likelihood estimator"
+SOURCE = "Skinner and Rao (1996)"
 
 N_A, N_B, N_a, N_b = sympy.symbols("N_A N_B N_a N_b", positive=True)
 x, gamma, phi, m_a, m_b, m_ab = sympy.symbols("x gamma phi m_a m_b m_ab", real=True)
@@ -21,7 +21,7 @@ _DESIGN = (
     "The frames' sizes N_A and N_B are known, and their samples are independent.",
     "n_ab and n_ba are the two samples' unbiased estimates of the overlap's size.",
 )
-_FIRST_ORDER = "the terms of the Taylor series beyond the first; gamma's own error is one of them"
+_FIRST_ORDER = "the terms of the Taylor series beyond the first, among them the error in γ"
 
 
 def _binomial(frame: sympy.Expr, overlap: sympy.Expr) -> sympy.Expr:
@@ -39,6 +39,10 @@ def method() -> Method:
         remainder, c * (r**2 - (b**2 - 4 * a * c)), "x is a root if r² is the discriminant"
     )
     root = 2 * c / (sqrt(b**2 - 4 * a * c) - b)
+
+    by_frame = gamma * (n_ab - x) * (1 - x / N_B) + (1 - gamma) * (n_ba - x) * (1 - x / N_A)
+    require_equal(score, by_frame, "the score, frame by frame")
+    at_end = sympy.factor(score.xreplace({x: N_A}))
 
     slope_a, slope_b = (tidy(-score.diff(count) / score.diff(x)) for count in (n_ab, n_ba))
     swap = {N_A: N_B, N_B: N_A, n_ab: n_ba, n_ba: n_ab, gamma: 1 - gamma}
@@ -60,23 +64,28 @@ def method() -> Method:
             "overlap-size",
             "The overlap's size",
             Eq(x, root),
-            (*_DESIGN, "0 ≤ gamma ≤ 1."),
+            (*_DESIGN, "0 ≤ γ ≤ 1, and neither estimate exceeds its own frame's size."),
             (
                 Step("Weight the two samples' pseudo-likelihoods.", likelihood),
-                Step("Set the derivative to zero and clear its denominators.", Eq(score, 0)),
-                Step("The likelihood rises up to the smaller root, and falls after it.", root),
+                Step("Set the derivative to zero and clear its denominators.", Eq(by_frame, 0)),
+                Step(
+                    "This convex quadratic is not negative at x = 0. If A is the smaller frame (or "
+                    "else by symmetry), it is not positive at the largest overlap, x = N_A:",
+                    at_end,
+                ),
+                Step("So the likelihood rises up to the smaller root, and falls after it.", root),
             ),
             "pml_overlap_size",
         ),
         Result(
             "size-weight",
-            "The gamma that gives x the least variance",
+            "The γ that gives x the least variance",
             Eq(gamma, weight),
             (*_DESIGN, "N_a = N_A − x and N_b = N_B − x are positive."),
             (
                 Step("Differentiate the quadratic implicitly by n_ab.", slope_a),
                 Step("At n_ab = n_ba = x the two slopes sum to 1.", Eq(phi, share)),
-                Step("Minimize Var(phi·n_ab + (1 − phi)·n_ba).", Eq(phi, best_share)),
+                Step("Minimize Var(φ·n_ab + (1 − φ)·n_ba), and solve for γ.", Eq(phi, best_share)),
             ),
             "pml_size_weight",
             _FIRST_ORDER,
@@ -88,7 +97,9 @@ def method() -> Method:
             (*_DESIGN, "m_a, m_b and m_ab are the domains' means; m_ab pools the samples by n/N."),
             (
                 Step("The estimator.", Eq(Symbol("y"), TOTAL)),
-                Step("Each mean is a ratio, with a ratio's linearized variable, times its size."),
+                Step(
+                    "Each mean is a ratio times a size. That part is derived on the page of ratios."
+                ),
                 Step("A sampled unit of the overlap also moves x, by this slope.", slope_a),
                 Step("And x moves the total.", TOTAL.diff(x)),
             ),
