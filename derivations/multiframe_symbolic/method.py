@@ -33,7 +33,7 @@ class Result:
     steps: tuple[Step, ...]
     kernel: str | None = None
     drops: str | None = None
-    """Set on an approximation: what it leaves out."""
+    """Set on an approximation: what it leaves out, in words that follow "It drops"."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from multiframe_symbolic.algebra.estimator import derive_estimator
 from multiframe_symbolic.algebra.exact import require_equal
 from multiframe_symbolic.method import Method, Result, Step, shown_variance
 
-SOURCE = "The Fuller–Burmeister estimator"
+SOURCE = "Fuller and Burmeister (1972)"
 
 only_a, overlap_a, size_a = correlated("y_a", "y_ab", "n_ab", group="frame A")
 only_b, overlap_b, size_b = correlated("y_b", "y_ba", "n_ba", group="frame B")
@@ -47,7 +47,15 @@ def method() -> Method:
     excess = variance(s + p * d) - brief.minimum
     require_equal(excess, gap.xreplace(brief.weights), "Hartley's excess is Var(H - FB)")
 
-    letters = tuple(Step("Write", Eq(name, meaning)) for name, meaning in meanings.items())
+    letters = (
+        Step(
+            "Write "
+            + ", ".join(
+                f"{name} = {meaning}".replace("-", "−") for name, meaning in meanings.items()
+            )
+            + "."
+        ),
+    )
     results = (
         Result(
             "variance",
@@ -56,7 +64,10 @@ def method() -> Method:
             _DESIGN,
             (
                 Step("The estimator.", Eq(Symbol("y_FB"), ESTIMATOR)),
-                Step("The mean is linear, so it is unbiased.", Eq(Symbol("Y"), derived.target)),
+                Step(
+                    "Its mean is the population's total, so it is unbiased.",
+                    Eq(Symbol("Y"), derived.target),
+                ),
                 *letters,
                 Step("Covariance is bilinear.", variance(short)),
             ),
@@ -69,7 +80,10 @@ def method() -> Method:
                 (*_DESIGN, _REGULAR),
                 (
                     *letters,
-                    *(Step("Set a derivative to zero.", Eq(slope, 0)) for slope in brief.gradient),
+                    *(
+                        Step(f"Set the derivative by β_{number} to zero.", Eq(slope, 0))
+                        for number, slope in enumerate(brief.gradient, 1)
+                    ),
                     Step(
                         "The Hessian is positive definite, so this is the minimum.", brief.hessian
                     ),
@@ -90,10 +104,11 @@ def method() -> Method:
                 *letters,
                 Step("The minimum.", Eq(shown_variance("y_FB"), brief.minimum)),
                 Step(
-                    "At the optimal coefficients, Var(y_H) − Var(y_FB) is identically this.",
-                    Eq(shown_variance("y_H - y_FB"), gap),
+                    "At the optimal coefficients, Var(y_H) − Var(y_FB) is identically "
+                    "Var(y_H − y_FB), that is",
+                    gap,
                 ),
-                Step("A variance is not negative. It is zero only if beta_1 = p and beta_2 = 0."),
+                Step("A variance is not negative. It is zero only if β_1 = p and β_2 = 0."),
             ),
         ),
     )

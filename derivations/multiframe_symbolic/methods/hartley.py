@@ -22,6 +22,8 @@ _DESIGN = (
     "The samples of frames A and B are independent.",
     "A's sample gives y_a (units on A alone) and y_ab (the overlap); B's gives y_b and y_ba.",
     "Each of the four is unbiased for its domain's total: Y_a, Y_ab, Y_b and again Y_ab.",
+    "p weights frame A's estimate of the overlap. Bosecker and Ford, and Armstrong, call that q: "
+    "their p weights the list, which is frame B.",
 )
 _SPREAD = "Var(y_ab) + Var(y_ba) > 0."
 
@@ -32,7 +34,10 @@ def _fixed_weight(name: str, title: str, weight: sympy.Expr, kernel: str) -> Res
     require_equal(derived.target, Y_a + Y_ab + Y_b, f"{name} is unbiased")
     steps = (
         Step("The estimator.", Eq(Symbol("y"), estimator)),
-        Step("The mean is linear, so it is unbiased.", Eq(Symbol("Y"), derived.target)),
+        Step(
+            "Its mean is the population's total, so it is unbiased.",
+            Eq(Symbol("Y"), derived.target),
+        ),
         Step("Covariance is bilinear, and the two samples do not covary.", derived.variance),
     )
     return Result(name, title, Eq(shown_variance("y"), derived.variance), _DESIGN, steps, kernel)
@@ -56,7 +61,12 @@ def method() -> Method:
 
     results = (
         _fixed_weight("variance", "Hartley's estimator", p, "hartley_variance"),
-        _fixed_weight("area", "The area estimator: p = 1", sympy.S.One, "hartley_variance"),
+        _fixed_weight(
+            "area",
+            "The area estimator: p = 1, with y_b = 0 if the area frame is complete",
+            sympy.S.One,
+            "hartley_variance",
+        ),
         _fixed_weight(
             "screening", "The screening estimator: p = 0", sympy.S.Zero, "hartley_variance"
         ),
@@ -77,18 +87,21 @@ def method() -> Method:
             Eq(shown_variance("y"), best.minimum),
             (*_DESIGN, _SPREAD),
             (
-                Step("Put p_opt into the variance.", best.minimum),
+                Step("Put p_opt into the variance. It is the true optimum, not an estimate of it."),
                 Step("Every other weight, 0 and 1 among them, adds a square.", excess),
             ),
             "hartley_minimum_variance",
         ),
         Result(
             "complete-frame",
-            "A complete area frame with a list, where p weights the list",
+            "A complete area frame with a list",
             Eq(Symbol("p_list"), list_weight),
             (*_DESIGN, _SPREAD, "Every unit is on frame A, so y_b = 0."),
             (
-                Step("The variance.", complete.variance),
+                Step(
+                    "Write p for the list's weight, as the papers do. The variance is",
+                    complete.variance,
+                ),
                 Step("Its minimum, which is the general one at y_b = 0.", least),
                 Step("The list's weight is 1 − p_opt.", list_weight),
             ),

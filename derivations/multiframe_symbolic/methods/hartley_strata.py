@@ -68,9 +68,17 @@ def method() -> Method:
             Eq(least, spread),
             _DESIGN,
             (
-                Step("The estimator.", Eq(Symbol("y_S"), ESTIMATOR)),
+                Step(
+                    "The estimator is y_A + p_h'(y_lh − y_olh), where the area estimate y_A is "
+                    "y_nol plus the sum of y_olh.",
+                    Eq(Symbol("y_S"), ESTIMATOR),
+                ),
                 Step("y_lh − y_olh has mean zero, so it is unbiased for every p_h."),
-                Step("Covariance is bilinear, and the two samples do not covary.", spread),
+                *notation,
+                Step(
+                    "Covariance is bilinear, and the two samples do not covary. So the variance is "
+                    "Var(y_A) − 2·p_h'c + p_h'A·p_h, written out below."
+                ),
             ),
             "weighted_variance",
         ),
@@ -81,7 +89,10 @@ def method() -> Method:
             _REGULAR,
             (
                 *notation,
-                Step("Set the gradient by p_h to zero.", best.gradient.shown()),
+                Step(
+                    "Set the gradient by p_h, which is 2·A·p_h − 2·c, to zero.",
+                    best.gradient.shown(),
+                ),
                 Step(
                     "The Hessian is positive definite, so this is the minimum.",
                     best.hessian.shown(),
@@ -107,8 +118,11 @@ def method() -> Method:
             sympy.Le(least, shown_variance("y_H")),
             _REGULAR,
             (
-                notation[0],
-                Step("Hartley's estimator has p_h = p_H·1, with p_H =", common.weights[p_common]),
+                *notation,
+                Step(
+                    "Hartley's estimator has p_h = p_H·1. Its best p_H is 1'c/(1'A·1), or",
+                    common.weights[p_common],
+                ),
                 Step(
                     "With d = p_H·1 − p_opt, Var(y_H) − Var(y_S) reduces, for every k, to",
                     d.T * A * d,

@@ -8,15 +8,15 @@ from multiframe_symbolic.algebra.exact import require_equal, tidy
 from multiframe_symbolic.codegen.spec import Argument, Kernel, Role
 from multiframe_symbolic.method import Method, Result, Step, shown_variance
 
-KALTON_ANDERSON = "The Kalton–Anderson estimator"
-MULTIPLICITY = "The multiplicity estimator"
+KALTON_ANDERSON = "Kalton and Anderson (1986)"
+MULTIPLICITY = "Mecatti (2007)"
 
 m, Pi, d, w, share = sympy.symbols("m Pi d w alpha", positive=True)
 q = Symbol("q", integer=True)
 pi = sympy.IndexedBase("pi", positive=True)
 
 _UNIT = (
-    "A unit is on m frames. Frame q draws it with the probability pi[q], and d = 1/pi[q].",
+    "A unit is on m frames. Frame q draws it with the probability π_q, and d = 1/π_q.",
     "It is counted once for each sample that holds it, so no ids are needed.",
 )
 
@@ -47,7 +47,7 @@ def _unbiased(name: str, title: str, form: sympy.Expr, free: Symbol, rule: str) 
 def method() -> Method:
     pooled = _unbiased(
         "kalton-anderson-weight",
-        "Kalton and Anderson's weight, with Pi the sum of the unit's probabilities",
+        "Kalton and Anderson's weight, with Π the sum of the unit's probabilities",
         w,
         w,
         "Give the unit the same weight whichever frame draws it.",
@@ -67,7 +67,10 @@ def method() -> Method:
         ("The samples are independent.", "t_q is the weighted total of frame q's sample."),
         (
             Step("The weights do not depend on the samples, so t_q depends on one sample alone."),
-            Step("Each frame adds its own variance to the rest's.", variance(earlier + last)),
+            Step(
+                "Each frame adds its own variance to that of the rest, so they all add up.",
+                variance(earlier + last),
+            ),
         ),
         "stratum_variance_factor",
     )

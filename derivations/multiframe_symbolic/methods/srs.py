@@ -72,7 +72,7 @@ def method() -> Method:
             Eq(mean(y_hat), _over(N, y_of), evaluate=False),
             _DESIGN,
             (
-                Step("I[i] is 1 if unit i is drawn. The estimator is", y_hat),
+                Step("I_i is 1 if unit i is drawn. The estimator is", y_hat),
                 Step("Each indicator has the mean", design.moment([i])),
             ),
             "srs_total",
@@ -83,7 +83,7 @@ def method() -> Method:
             Eq(Symbol("C_xy"), formula),
             _DESIGN,
             (
-                Step("The product I[i]·I[j] has the mean", design.moment([i], [j])),
+                Step("The product I_i·I_j has the mean", design.moment([i], [j])),
                 Step("Multiply the sums out, take means, and subtract their product.", moments),
                 Step("Write it with the population covariance.", Eq(S_xy, population)),
             ),
@@ -97,7 +97,7 @@ def method() -> Method:
             (
                 Step("The sample covariance.", Eq(Symbol("s_xy"), sample)),
                 Step(
-                    "It is quadratic in the indicators, and its mean is S_xy.",
+                    "Multiply it out, and use the indicators' moments. Its mean is S_xy.",
                     _closed(mean(sample)),
                 ),
             ),
@@ -141,9 +141,9 @@ def _stratified(factor: sympy.Expr) -> Result:
         ("Each of the H strata has its own simple random sample, independent of the others.",),
         (
             Step("The estimator, unbiased stratum by stratum.", expanded(y)),
-            Step("Indicators of different strata do not covary, so the terms with h ≠ h' cancel."),
+            Step("Indicators of different strata do not covary, so only terms within one remain."),
             Step(
-                "With the sample's covariances, and every n[h] ≥ 2, the mean is the same.",
+                "With the sample's covariances, and every n_h ≥ 2, the mean is the same.",
                 estimator,
             ),
         ),

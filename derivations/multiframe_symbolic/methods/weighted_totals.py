@@ -43,7 +43,8 @@ def method() -> Method:
     require_equal(factor.xreplace({f: 0}), independent, "a fraction of zero is replacement")
 
     y, chance = sympy.symbols("y_k p_k", positive=True)
-    require_equal(n * chance * y / (n * chance), y, "each unit's share of the mean")
+    value = Symbol("t")
+    (unbiased,) = sympy.solve(n * chance * value - y, value)
 
     T, t = sympy.symbols("T t_j", real=True)
     change = (T - t) * n / (n - 1) - T
@@ -51,7 +52,10 @@ def method() -> Method:
 
     shared = (
         Step("The sums have n like pairs and n(n − 1) unlike ones.", spread),
-        Step("The mean of C, from the differences between pairs of draws.", products),
+        Step(
+            "The mean of C, from the differences between pairs of draws.",
+            (n - 1) * tidy(products / (n - 1)),
+        ),
     )
     results = (
         Result(
@@ -60,11 +64,14 @@ def method() -> Method:
             Eq(Symbol("v"), independent * Symbol("C")),
             (
                 *_UNITS,
-                "Draws are independent. Unit k has the chance p_k, and t = y_k/(n·p_k). Any "
+                "Draws are independent. Unit k has the chance p_k at each draw. Any "
                 "subsampling is independent between draws and unbiased for y_k.",
             ),
             (
-                Step("Unit k adds n·p_k·y_k/(n·p_k) to the mean of the sum, so it is unbiased.", y),
+                Step(
+                    "Unit k is drawn n·p_k times on average, so the sum is unbiased if it gives",
+                    Eq(value, unbiased),
+                ),
                 *shared,
                 Step("With c_apart = 0 their quotient makes C unbiased.", independent),
             ),

@@ -47,7 +47,7 @@ def result_text(results: Sequence[Result], prefix: str = "") -> Iterator[str]:
             yield from [] if step.math is None else formula_lines(formula_text(step.math), 7)
         yield from ("  Result:", *formula_lines(formula_text(result.expression), 7))
         if result.drops:
-            yield from wrapped(f"An approximation. It drops: {result.drops}", "  ")
+            yield from wrapped(f"An approximation. It drops {result.drops}.", "  ")
         if result.kernel:
             yield f"  Kernel: {result.kernel}"
 

@@ -43,7 +43,7 @@ def result_lines(results: Sequence[Result], reference: str | None = None) -> Ite
         yield "**Result:**"
         yield from math_block(result.expression)
         if result.drops:
-            yield from (f"**An approximation.** It drops: {prose(result.drops)}", "")
+            yield from (f"**An approximation.** It drops {prose(result.drops)}.", "")
         if result.kernel and reference:
             yield from (f"**Kernel:** [`{result.kernel}`]({reference}#{result.kernel})", "")
 

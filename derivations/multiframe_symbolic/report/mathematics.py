@@ -27,7 +27,7 @@ class Quotient:
 
 
 def _is_backwards(total: sympy.Expr, is_subtracted: bool) -> bool:
-    """Whether a sum reads better turned round, as c - a - b, n - N and -(p + q - 1) do."""
+    """Whether a sum reads better turned round, as c - a - b, n - N, -(f - 1) and -(p + q - 1)."""
     taken = [-term for term in total.args if term.could_extract_minus_sign()]
     added = [str(term) for term in total.args if not term.could_extract_minus_sign()]
     if len(taken) == 1:
@@ -35,7 +35,7 @@ def _is_backwards(total: sympy.Expr, is_subtracted: bool) -> bool:
         is_size = larger[0].isupper() and larger[0].lower() + larger[1:] in added
         if is_size or (len(added) == 1 and "Var(" in larger and "Var(" not in added[0]):
             return True
-    is_complement = is_subtracted and taken == [1] and len(added) > 1
+    is_complement = is_subtracted and taken == [1] and (len(added) > 1 or added == ["f"])
     return is_complement or (2 * len(taken) > len(total.args) and added != ["1"])
 
 

@@ -29,6 +29,7 @@ NAMES = {symbol.name: symbol for symbol in SYMBOLS}
         ),
         (size * N / 2, "N*sample_size/2", r"\frac{N \cdot \mathrm{sample\_size}}{2}"),
         (sympy.Eq(sympy.Symbol("rho1"), 1 - p), "rho1 = 1 - p", r"\rho_{1} = 1 - p"),
+        (sympy.Mul(-1, N, n, sympy.Symbol("f") - 1), "N*n*(1 - f)", r"N\,n\,\left(1 - f\right)"),
     ],
 )
 def test_formulas_are_written_as_in_print(expression, text, latex):
