@@ -217,5 +217,7 @@ def _check_symbols(claim: Claim) -> None:
     trees = [claim.chain, *(assumption.tree for assumption in claim.assumptions)]
     trees += map(Name, (*declared.groups, *declared.definitions))
     for name, definition in declared.definitions.items():
-        trees += [definition.body.tree, Element(name, tuple(map(Name, definition.parameters)))]
+        trees.append(definition.body.tree)
+        if definition.parameters:
+            trees.append(Element(name, tuple(map(Name, definition.parameters))))
     latex.check_clashes(trees, claim.place)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import sympy
 
+from multiframe_symbolic.algebra.errors import UndefinedError
 from multiframe_symbolic.algebra.matrices import Matrix, Value, combine, shape
 from multiframe_symbolic.algebra.sums import Binder, Delta, Total, array, new_index, renamed, total
 from multiframe_symbolic.algebra.tagged import Tagged
@@ -40,7 +41,10 @@ def adopted(value: Value, meaning: Callable[[str], Value]) -> Value:
     """The value with each plain symbol replaced by what its name means in the file."""
     if isinstance(value, Matrix):
         return combine(*shape(value), ((w, adopted(c, meaning)) for w, c in value.terms))
-    return _rebound(sympy.S(value).replace(lambda e: isinstance(e, sympy.Sum), _own_sums), meaning)
+    own = _rebound(sympy.S(value).replace(lambda e: isinstance(e, sympy.Sum), _own_sums), meaning)
+    if own.has(sympy.nan, sympy.zoo, sympy.I):
+        raise UndefinedError
+    return own
 
 
 def declared_signs(value: Value) -> list[Condition]:

@@ -245,6 +245,11 @@ def test_a_result_carries_the_definitions_that_it_rests_on(judged):
     assert judged("f(p) = 2*p", declared=declared).definitions == ("f(a) = a*g", "g = 2")
 
 
+def test_a_derived_result_at_its_pole_has_no_value(judged):
+    with pytest.raises(InputError, match="no value"):
+        judged("srs_covariance(N, 0, 0) = 0", declared={"use": "srs"})
+
+
 def test_a_circle_of_definitions_is_refused(judged):
     with pytest.raises(InputError, match="f -> g -> f"):
         judged("f = 1", declared={"define": {"f": "g + 1", "g": "2*f"}})
