@@ -8,8 +8,8 @@ from multiframe_symbolic.algebra.exact import require_equal, tidy
 from multiframe_symbolic.codegen.spec import Argument, Kernel, Role
 from multiframe_symbolic.method import Method, Result, Step, shown_variance
 
-KALTON_ANDERSON = "Kalton and Anderson (1986)"
-MULTIPLICITY = "Mecatti (2007)"
+KALTON_ANDERSON = "The Kalton–Anderson estimator"
+MULTIPLICITY = "The multiplicity estimator"
 
 m, Pi, d, w, share = sympy.symbols("m Pi d w alpha", positive=True)
 q = Symbol("q", integer=True)

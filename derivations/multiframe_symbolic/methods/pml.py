@@ -9,7 +9,7 @@ from multiframe_symbolic.algebra.optimize import minimize
 from multiframe_symbolic.codegen.spec import MOST_ULPS, Argument, Kernel, Role, pin
 from multiframe_symbolic.method import Method, Result, Step
 
-SOURCE = "Skinner and Rao (1996)"
+SOURCE = "Skinner and Rao's pseudo maximum likelihood estimator"
 
 N_A, N_B, N_a, N_b = sympy.symbols("N_A N_B N_a N_b", positive=True)
 x, gamma, phi, m_a, m_b, m_ab = sympy.symbols("x gamma phi m_a m_b m_ab", real=True)

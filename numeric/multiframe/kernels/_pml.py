@@ -39,7 +39,7 @@ def pml_size_weight(
     It is computed in a form that is proved equal and loses fewer digits.
     Domain: size_a > 0, size_b > 0, only_a > 0, only_b > 0, variance_overlap_a >= 0,
         variance_overlap_b >= 0, variance_overlap_a + variance_overlap_b > 0.
-    Source: Skinner and Rao (1996).
+    Source: Skinner and Rao's pseudo maximum likelihood estimator.
     """
     return elementwise(
         _pml_size_weight,
@@ -102,7 +102,7 @@ def pml_overlap_size(
         <= 1, (size_weight * (size_b - overlap_a) / size_b + (1 - size_weight) * (size_a -
         overlap_b) / size_a)^2 + 4 * size_weight * (1 - size_weight) * (overlap_a - overlap_b) *
         (size_a - size_b) / (size_a * size_b) >= 0.
-    Source: Skinner and Rao (1996).
+    Source: Skinner and Rao's pseudo maximum likelihood estimator.
     """
     return elementwise(_pml_overlap_size, size_a, size_b, overlap_a, overlap_b, size_weight)
 
@@ -159,7 +159,7 @@ def pml_overlap_slope(
         <= 1, overlap_size > 0, overlap_size <= size_a, overlap_size <= size_b, size_weight *
         (overlap_a + size_b - 2 * overlap_size) / size_b + (1 - size_weight) * (overlap_b +
         size_a - 2 * overlap_size) / size_a > 0.
-    Source: Skinner and Rao (1996).
+    Source: Skinner and Rao's pseudo maximum likelihood estimator.
     """
     return elementwise(
         _pml_overlap_slope,
@@ -215,7 +215,7 @@ def pml_total_slope(
         mean_overlap - mean_only_a - mean_only_b
 
     Domain: all real numbers.
-    Source: Skinner and Rao (1996).
+    Source: Skinner and Rao's pseudo maximum likelihood estimator.
     """
     return elementwise(_pml_total_slope, mean_only_a, mean_only_b, mean_overlap)
 
