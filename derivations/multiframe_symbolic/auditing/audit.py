@@ -11,6 +11,8 @@ from multiframe.files import write_text
 from multiframe.settings import Section, Source, load_settings
 from multiframe_symbolic.auditing import figures
 from multiframe_symbolic.auditing.claims import document as claims
+from multiframe_symbolic.auditing.claims.declarations import Claim
+from multiframe_symbolic.auditing.claims.inference import with_random_names
 from multiframe_symbolic.auditing.claims.runner import judge_all
 from multiframe_symbolic.auditing.verdicts import AuditResult
 
@@ -22,12 +24,20 @@ def title_of(document: Section) -> str:
     return document.text("title", Path(document.origin).name)
 
 
+def _claims_of(document: Section) -> list[Claim]:
+    stated = claims.read_claims(document, title_of(document))
+    declares = document.values.get("random") or document.values.get("use")
+    if isinstance(document, _CommandLine) and not declares:
+        return [with_random_names(claim) for claim in stated]
+    return stated
+
+
 def audit_documents(documents: Sequence[Section], time_limit: float, progress: bool) -> AuditResult:
     if not (isinstance(time_limit, int | float) and 0 < time_limit < math.inf):
         raise InputError(
             f"the time limit must be a positive number of seconds, not {time_limit!r}."
         )
-    stated = [claim for d in documents for claim in claims.read_claims(d, title_of(d))]
+    stated = [claim for d in documents for claim in _claims_of(d)]
     with_figures = [d for d in documents if "figure" in d or "table" in d]
     for document in documents:
         if document not in with_figures and not document.sections("claim"):

@@ -84,6 +84,21 @@ def test_a_refutation_shows_numbers_and_the_repair(cli):
     assert "Var(x + y) = Var(x) + Var(y) + 2*Cov(x, y)" in outcome.out
 
 
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("Var(p*x - y) = p^2*Var(x) + Var(y) - 2*p*Cov(x, y)", 0),
+        ("Var(x + y) = Var(x) + Var(y)", 1),
+        ("Var(x + 2*y) = Var(x)", 1),
+        ("Var(x + p*y) = Var(x)", 2),
+    ],
+)
+def test_a_lone_claim_has_its_random_names_inferred_or_asked_for(cli, text, code):
+    outcome = cli("audit", "--claim", text)
+    assert outcome.code == code
+    assert ("--random" in outcome.err) if code == 2 else ("random, and free" in outcome.out)
+
+
 def test_latex_prints_how_it_was_read(cli):
     outcome = cli("audit", "--latex", r"\frac{N - n}{N} = 1 - \frac{n}{N}", "--assume", "n < N")
     assert outcome.code == 0
