@@ -225,6 +225,8 @@ def vector(name: str, size: sympy.Expr, group: str | None = None) -> Value:
 
 
 def ones(size: sympy.Expr) -> Value:
+    if size == 1:
+        return ONE
     return product((Letter(f"ones({size})", size, ONE, role="ones", tex=r"\mathbf{1}"),))
 
 
@@ -248,9 +250,9 @@ def inverse(matrix: Matrix) -> Value:
         raise ShapeError(f"cannot invert {describe(matrix)}")
     if not matrix.terms:
         raise UndefinedError
-    if any(isinstance(part, sympy.Dummy) for part in matrix.contents):
+    if any(coefficient.has(sympy.Dummy) for _, coefficient in matrix.terms):
         # A letter would hide the index from the sum that binds it.
-        raise OutOfReachError("a matrix that depends on an index cannot be inverted")
+        raise OutOfReachError("a matrix that holds an index or a sum cannot be inverted")
     lead, scale = _leading(matrix)
     if len(matrix.terms) == 1 and all(letter.rows == letter.columns for letter in lead):
         if len(lead) != 1 or scale != 1:

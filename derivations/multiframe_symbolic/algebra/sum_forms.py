@@ -11,7 +11,7 @@ import sympy
 
 from multiframe_symbolic.algebra.errors import OutOfReachError
 from multiframe_symbolic.algebra.matrices import Form, Letter, element
-from multiframe_symbolic.algebra.rational import Field, atoms_of, polynomial_terms
+from multiframe_symbolic.algebra.rational import Field, atoms_of, is_arithmetic, polynomial_terms
 from multiframe_symbolic.algebra.sums import Binder, Total, new_index, renamed, total
 
 MAX_BINDERS = 10
@@ -91,6 +91,10 @@ def _diagonals(term: Term, outer: Sequence[Binder]) -> Iterator[Term]:
 
 
 def _has_delta_below(expression: sympy.Expr) -> bool:
+    for part in expression.atoms(sympy.Pow, sympy.log):
+        if not is_arithmetic(part) and part.has(sympy.KroneckerDelta):
+            # With δ = 0 on the diagonal, its argument might leave the root's domain.
+            raise OutOfReachError("a delta stands under a root or a logarithm")
     terms = polynomial_terms(expression, lambda part: bool(part.has(sympy.KroneckerDelta)))
     return any(not isinstance(f, sympy.KroneckerDelta) for factors in terms for f in factors)
 

@@ -1,11 +1,12 @@
 """What a claim assumes: in so many words, through `use`, and through its declarations."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 
 import sympy
 
+from multiframe_symbolic.algebra.designs import Sampled
 from multiframe_symbolic.algebra.matrices import Matrix, Value, shape
 from multiframe_symbolic.auditing.claims.declarations import Claim, Declarations
 from multiframe_symbolic.auditing.claims.imports import as_condition, declared_signs
@@ -45,41 +46,55 @@ def _require_assumable(value: Value, place: str) -> None:
         raise error_at(place, 0, f"{cause} of the claim by 1 - delta(i, j).")
 
 
-def _constants(value: Value) -> set[sympy.Expr]:
-    symbols = (symbol for part in scalars_of(value) for symbol in part.atoms(sympy.Symbol))
-    return {symbol for symbol in symbols if not isinstance(symbol, sympy.Dummy)}
+def _names(values: Iterable[Value]) -> set[sympy.Expr]:
+    parts = (part for value in values for part in scalars_of(value))
+    return set().union(*(part.atoms(sympy.Symbol) for part in parts))
 
 
 @lru_cache(maxsize=8)
-def _declared(declarations: Declarations) -> list[tuple[set[sympy.Expr], list[Condition]]]:
-    """What each declaration implies, with the names that it is about."""
+def _declared(declarations: Declarations) -> list[tuple[sympy.Expr, str | None, list[Condition]]]:
+    """Each declared size or probability, its sample if it has one, and what is implied of it."""
     found = []
     for name in (*declarations.indices, *declarations.shapes, *declarations.samples):
         reader = Interpreter(declarations)
         if name in declarations.samples:
             design = design_from(reader, name)
-            about = _constants(design.probability if design.size is None else design.size)
+            amounts: list[sympy.Expr] = [design.probability if design.size is None else design.size]
         elif name in declarations.indices:
             reader.name(name, {})
-            about = _constants(reader.free[name].size)
+            amounts = [reader.free[name].size]
         else:
-            about = _constants(sympy.Add(*shape(reader.name(name, {}))))
-        implied = [c for c in reader.notes.assumed if not isinstance(c.value, Matrix)]
-        found.append((about, closed(reader, implied)))
+            amounts = list(shape(reader.name(name, {})))
+        implied = closed(
+            reader, [c for c in reader.notes.assumed if not isinstance(c.value, Matrix)]
+        )
+        sample = name if name in declarations.samples else None
+        found += [(a.base.label if a.is_Indexed else a, sample, implied) for a in amounts]
     return found
 
 
 def implied_by_declarations(
     claim: Claim, values: list[Value], known: list[Condition]
-) -> Iterator[Condition]:
+) -> list[Condition]:
     """A size or a probability is what its declaration says, wherever its name stands."""
-    covered = set().union(*(_constants(c.value) for c in known))
-    bare = set().union(*map(_constants, values)) - covered
     try:
-        declared = _declared(claim.declarations)
+        waiting = list(_declared(claim.declarations))
     except FormulaError as error:
         raise error_at(claim.place, 0, str(error)) from None
-    yield from (c for about, conditions in declared if about & bare for c in conditions)
+    drawn = {label.name for label in _names(values) if isinstance(label, Sampled)}
+    implied: list[Condition] = []
+    while True:
+        conditions = known + implied
+        names = _names([*values, *(condition.value for condition in conditions)])
+        whole = _names(condition.value for condition in conditions if condition.kind == "whole")
+        for entry in waiting:
+            name, sample, more = entry
+            if name in names and (sample not in drawn if sample else name not in whole):
+                implied += more
+                waiting.remove(entry)
+                break
+        else:
+            return implied
 
 
 def assumptions_of(claim: Claim) -> tuple[Condition, ...]:

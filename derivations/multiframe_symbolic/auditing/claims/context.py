@@ -37,7 +37,8 @@ class Context:
     """The conditions of a problem, as constraints on whichever indices are at hand."""
 
     def __init__(self, conditions: Sequence[Condition], binders: Sequence[Binder]) -> None:
-        self.conditions, self.binders = conditions, tuple(binders)
+        self.conditions = [condition for condition in conditions if not condition.owed]
+        self.binders = tuple(binders)
         self._reasoners: dict[tuple[Binder, ...], Reasoner] = {}
 
     def constraints(self, inner: Sequence[Binder] = ()) -> Iterator[Constraint]:
@@ -90,10 +91,16 @@ class Context:
             if all(c.is_Rational for c in scalars_of(matrix))
         )
 
+    def shows_nonzero(self, condition: Condition) -> bool:
+        value = scalar_form(condition.value, (*self.binders, *condition.binders))
+        inner = Term(condition.binders, value)
+        reasoner = self.inside(inner) if inner.binders else self.reasoner(value)
+        return reasoner.by_factors(value, "!=")
+
     def grants(self, condition: Condition) -> bool:
         if condition in self.conditions:
             return True
-        if condition.binders:
+        if condition.binders or condition.owed:
             return False
         if isinstance(condition.value, Matrix):
             definite = condition.kind == "invertible" or is_semidefinite(condition.value)

@@ -42,6 +42,6 @@ def with_random_names(claim: Claim) -> Claim:
     return replace(
         claim,
         declarations=replace(claim.declarations, groups=dict.fromkeys(random, "inferred")),
-        note=f"Taken as random, and free to covary: {', '.join(random)}. Other names are constants. "
-        "To say otherwise, use --random.",
+        note=f"Taken as random, and free to covary: {', '.join(random)}. "
+        "Other names are constants. To say otherwise, use --random.",
     )

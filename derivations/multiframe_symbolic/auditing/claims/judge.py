@@ -176,7 +176,10 @@ def _implied(problems: list[Problem]) -> list[str]:
         str(c).partition(" is ")[0] for p in problems for c in p.assumptions if c.kind == "whole"
     )
     needed = dict.fromkeys(
-        str(c) for p in problems for c in p.defined if c.kind not in ("defined", "whole")
+        str(c)
+        for p in problems
+        for c in p.defined
+        if c.kind not in ("defined", "whole") and not c.owed
     )
     short = [condition for condition in needed if len(condition) <= _LONGEST_CONDITION]
     where = "; ".join(short[:6]) + ("; ..." if len(needed) > len(short[:6]) else "")

@@ -122,6 +122,8 @@ def _is_zero(number: sympy.Expr) -> bool:
 
 def at_point(expression: sympy.Expr, point: Mapping[sympy.Expr, sympy.Expr]) -> sympy.Expr:
     """The exact value. Each pole and root on the way is checked, before SymPy can cancel it."""
+    if expression in (sympy.I, sympy.zoo, sympy.nan):
+        raise UndefinedError
     if expression in point or not expression.args or isinstance(expression, sympy.CRootOf):
         return point.get(expression, expression)
     parts = [at_point(part, point) for part in expression.args]

@@ -33,6 +33,8 @@ class Condition:
     value: Value
     kind: Relation | Property
     binders: tuple[Binder, ...] = ()
+    owed: bool = False
+    """Only our formula needs it, not the claim. A proof must show it, and may not assume it."""
 
     def under(self, *binders: Binder) -> "Condition":
         """The condition for all values of outer indices. No range is empty, so idle ones go."""

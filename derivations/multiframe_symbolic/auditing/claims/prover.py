@@ -15,13 +15,16 @@ from multiframe_symbolic.algebra.matrices import (
     Letter,
     Matrix,
     Value,
+    is_semidefinite,
     product,
 )
+from multiframe_symbolic.algebra.optimize import minimize_vector
 from multiframe_symbolic.algebra.rational import Field, atoms_of
 from multiframe_symbolic.algebra.sum_forms import Term, inner_products_as_sums, is_open
 from multiframe_symbolic.algebra.sum_identities import remainder
 from multiframe_symbolic.algebra.sums import Binder, Total
 from multiframe_symbolic.auditing.claims.context import Context, scalar_form
+from multiframe_symbolic.auditing.claims.operations import FORM_LEMMA
 from multiframe_symbolic.auditing.claims.problem import (
     Condition,
     Constraint,
@@ -112,6 +115,19 @@ def _usable(context: Context, squares: Sequence[Square]) -> Iterator[Square]:
                 yield replace(square, value=scalar_form(square.value, context.binders), form=form)
 
 
+def _completed_squares(context: Context, value: sympy.Expr) -> Iterator[Square]:
+    """A quadratic in a free vector exceeds its minimum by a quadratic form."""
+    letters = {letter.upright for word in words_of(value) for letter in word}
+    for letter in sorted(letters, key=str):
+        if letter.role == "free" and letter.columns == 1 and not letter.group:
+            with suppress(OutOfReachError, UndefinedError):
+                best = minimize_vector(value, letter)
+                if is_semidefinite(best.hessian) and context.is_invertible(best.hessian):
+                    half, gap = best.hessian * sympy.S.Half, product((letter,)) - best.weights
+                    written = f"d'*({text(half)})*d, with d = {text(gap)}"
+                    yield Square(gap.T * half * gap, written, FORM_LEMMA, (half, "d"))
+
+
 def _by_cases(context: Context, value: sympy.Expr, problem: Problem) -> Proof | None:
     """Two free indices are either the same or not."""
     free = {binder.index for binder in context.binders}
@@ -152,6 +168,8 @@ def _prove_scalar(context: Context, value: sympy.Expr, problem: Problem) -> Proo
             return proof
         value = scalar_form(value, context.binders)
     squares = list(_usable(context, problem.squares))
+    if problem.relation == ">=":
+        squares += _completed_squares(context, value)
     reasoner = context.reasoner(value, *(square.value for square in squares), extra=extra)
     # An identity in sums or matrices that algebra leaves open is not one that the solver can close.
     solver = (
@@ -204,6 +222,9 @@ def prove(problem: Problem) -> Proof | None:
         (problem.left - problem.right) * problem.sign, problem.conditions
     )
     context = Context(problem.conditions, problem.binders)
+    for condition in problem.conditions:
+        if condition.owed and not context.shows_nonzero(condition):
+            raise OutOfReachError(f"the derivative's formula needs {condition}. Assume that")
     for value in scalars_of(difference) or [sympy.S.Zero]:
         value = by_moments(inner_products_as_sums(value) if value.has(Entries) else value)
         part = _by_cases(context, value, problem) or _in_every_sample(context, value, problem)

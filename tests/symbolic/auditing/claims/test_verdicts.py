@@ -50,6 +50,11 @@ TRUE = [
     ("argmin(Var(Yhat - p*sum(I[i]*t[i], i)), p) = N/n",),
     ("sum(I[i], i) = n",),
     ("n/N <= 1",),
+    ("sum(1, l = 1..n) <= N",),
+    ("ones(1) = 1",),
+    ("diff(sqrt(p), p) = 1/(2*sqrt(p))",),
+    ("diff(sum(sqrt(t[i2]), i2), t[i]) = 1/(2*sqrt(t[i]))", "t[i] > 0"),
+    ("a'*A*a - 2*b'*a >= -b'*inv(A)*b",),
     ("sum((1 - pi[i])*t[i]^2, i) >= 0",),
     ("M[h] > 0",),
     ("E(Yhat) = sum(t[i], i)", "N > 30"),
@@ -70,6 +75,7 @@ FALSE = [
     ("p^q > 0",),
     ("sqrt(Var(sum(I[i]*t[i], i))) + (N - 1) + (p - 7)^2 > 0",),
     ("diff(t[h, j], t[h]) = 1",),
+    ("sum(sqrt(t[i] + delta(i, i2))*sqrt(t[i2] + delta(i, i2)), i, i2) >= N",),
     ("sum(I[i]*t[i], i) = n*sum(t[i], i)/N",),
     ("t[i] = r[i]", "t = r"),
     ("N > 1", "E(I[i]*I[i2]) >= 0"),
@@ -193,6 +199,7 @@ def test_assumptions_that_no_whole_size_meets_prove_nothing(judged):
         ("a = A", "the two sides have the sizes"),
         ("a <= b", "can only be said to be equal"),
         ("t[p] = 1", "an index is"),
+        ("diff(sum(t[i]^2, i), t) = 0", "is an array here"),
         ("S2[h] = 1", "has no indices"),
         ("E(sum(I[l], l = 1..n)) = n", "must run over 1..N"),
         ("sum(p, l = 1..N - 1) = 1", "a size is a name"),
@@ -225,6 +232,7 @@ def test_a_design_is_one_design_in_every_claim(judged):
         "diff(a'*inv(A + t[1]*eye(k))*a, t[1]) = 0",
         "at(Var(p*x), p, y) = y^2*Var(x)",
         "sqrt(t[i]) + t[i2] >= 0",
+        "diff(p*abs(p), p) > 0",
     ],
 )
 def test_what_is_beyond_the_rules_stays_undecided(judged, says):
@@ -248,6 +256,16 @@ def test_a_result_carries_the_definitions_that_it_rests_on(judged):
 def test_a_derived_result_at_its_pole_has_no_value(judged):
     with pytest.raises(InputError, match="no value"):
         judged("srs_covariance(N, 0, 0) = 0", declared={"use": "srs"})
+
+
+@pytest.mark.parametrize("says", ["E(exp(log(I[1]))) = 1", "E(sqrt(2*I[1] - 1)^2) = 1"])
+def test_a_sample_in_which_a_side_has_no_value_refutes_nothing(judged, says):
+    assert judged(says).verdict != "refuted"
+
+
+def test_a_method_s_minimum_is_below_its_variance(judged):
+    result = judged("Var(y_strata) >= strata_minimum", declared={"use": "hartley-strata"})
+    assert result.verdict == "proved"
 
 
 def test_a_circle_of_definitions_is_refused(judged):
