@@ -68,7 +68,8 @@ def test_markup_in_a_name_is_not_typeset():
 
 
 def test_importing_the_reader_loads_neither_lark_nor_sympy():
-    script = "import sys, multiframe_symbolic.language.latex; print(sorted(sys.modules))"
+    script = "from multiframe_symbolic.language.latex import latex_name"
+    script += "; import sys; print(sorted(sys.modules))"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert "'multiframe_symbolic.language.names'" in loaded
     assert "'lark'" not in loaded
