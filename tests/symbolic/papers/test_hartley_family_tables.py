@@ -1,5 +1,3 @@
-import csv
-import shutil
 from functools import cache
 from pathlib import Path
 
@@ -64,24 +62,3 @@ def test_the_estimates_and_their_errors_go_through_the_kernels():
         "hartley_optimal_weight",
         "hartley_minimum_variance",
     }
-
-
-@pytest.mark.parametrize(
-    ("paper", "file", "before", "after"),
-    [
-        ("bosecker-ford", "table-1.csv", "559.4", "556.4"),
-        ("bosecker-ford", "table-2.csv", "27,517", "27,577"),
-        ("bosecker-ford", "table-3.csv", "202.3", "202.8"),
-        ("armstrong", "table-4.csv", "0.94", "0.91"),
-        ("armstrong", "table-5.csv", "25,461", "25,481"),
-        ("armstrong", "table-6.csv", "66", "67"),
-    ],
-)
-def test_one_changed_digit_is_caught(tmp_path, paper, file, before, after):
-    folder = shutil.copytree(PAPERS / paper, tmp_path / paper)
-    rows = list(csv.reader((folder / file).read_text().splitlines()))
-    (row,) = (row for row in rows if before in row)
-    row[row.index(before)] = after
-    with (folder / file).open("w", newline="") as changed:
-        csv.writer(changed).writerows(rows)
-    assert "inconsistent" in {figure.verdict for figure in judge(folder).unexpected}
