@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import islice
 
 import sympy
@@ -162,9 +163,11 @@ def unjudged(claim: Claim, reason: str) -> ClaimResult:
 
 
 def _outcomes(claim: Claim) -> Iterator[tuple[Outcome, Problem | None]]:
+    # Read once, but inside the `try`: an assumption may be out of reach too.
+    assumptions = cache(partial(assumptions_of, claim))
     for link in links(claim.chain):
         try:
-            problem = problem_of(claim, link, assumptions_of(claim))
+            problem = problem_of(claim, link, assumptions())
             yield judge_problem(problem, claim.place), problem
         except OutOfReachError as error:
             yield Outcome("undecided", Proof((f"This is beyond the prover: {error}.",))), None
