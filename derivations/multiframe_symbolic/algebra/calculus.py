@@ -19,6 +19,7 @@ from multiframe_symbolic.algebra.matrices import (
     flipped,
     product,
     shape,
+    terms_of,
     transpose,
 )
 from multiframe_symbolic.algebra.sums import Delta, Total, total
@@ -28,13 +29,9 @@ Variable = Any
 """A symbol, an element of an array, or the letter of a vector."""
 
 
-def _terms(value: Value) -> tuple[tuple[Word, sympy.Expr], ...]:
-    return value.terms if isinstance(value, Matrix) else (((), value),)
-
-
 def _require_visible(value: Value, variable: Variable) -> None:
     hidden = {*shape(value)}
-    for word, coefficient in _terms(value):
+    for word, coefficient in terms_of(value):
         hidden.update(hidden_in(coefficient), *(letter.inside for letter in word))
     is_element = isinstance(variable, sympy.Indexed)
     if hidden & ({variable.base, variable.base.label} if is_element else {variable}):
@@ -42,7 +39,7 @@ def _require_visible(value: Value, variable: Variable) -> None:
 
 
 def depends_on(value: Value, variable: Variable) -> bool:
-    return variable in Matrix(*shape(value), _terms(value)).contents
+    return variable in Matrix(*shape(value), terms_of(value)).contents
 
 
 def substitute(value: Value, variable: Variable, new: Value) -> Value:
@@ -60,7 +57,7 @@ def substitute(value: Value, variable: Variable, new: Value) -> Value:
         return result
 
     result = value * 0
-    for word, coefficient in _terms(value):
+    for word, coefficient in terms_of(value):
         if isinstance(variable, Letter):
             changes = {form: rebuilt(form.word) for form in coefficient.atoms(Form)}
         else:

@@ -19,6 +19,7 @@ from multiframe_symbolic.algebra.matrices import (
     flipped,
     product,
     shape,
+    terms_of,
     transpose,
 )
 from multiframe_symbolic.algebra.rational import polynomial_terms
@@ -112,7 +113,7 @@ def _linear_parts(value: Value) -> tuple[Value, list[tuple[Value, Source]]]:
     if shape(value)[1] != 1:
         raise ShapeError(f"expected a number or a column vector, found {describe(value)}")
     constant, parts = value * 0, []
-    for word, coefficient in value.terms if isinstance(value, Matrix) else [((), value)]:
+    for word, coefficient in terms_of(value):
         column = product(word) if word else ONE
         if is_random(column) and not is_random(coefficient):
             weight, source = _linear_word(word)

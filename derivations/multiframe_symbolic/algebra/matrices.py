@@ -212,6 +212,11 @@ def shape(value: Value) -> tuple[sympy.Expr, sympy.Expr]:
     return (value.rows, value.columns) if isinstance(value, Matrix) else (ONE, ONE)
 
 
+def terms_of(value: Value) -> tuple[tuple[Word, sympy.Expr], ...]:
+    """A number is the coefficient of the empty word."""
+    return value.terms if isinstance(value, Matrix) else (((), value),)
+
+
 def describe(value: Value) -> str:
     return "a {}×{} matrix".format(*shape(value)) if isinstance(value, Matrix) else "a number"
 

@@ -11,7 +11,7 @@ import sympy
 
 from multiframe_symbolic.algebra.designs import by_moments
 from multiframe_symbolic.algebra.errors import OutOfReachError
-from multiframe_symbolic.algebra.exact import is_zero
+from multiframe_symbolic.algebra.exact import is_zero, tidy
 from multiframe_symbolic.algebra.rational import is_arithmetic
 from multiframe_symbolic.algebra.sum_forms import (
     MAX_BINDERS,
@@ -142,6 +142,11 @@ def remainder(
         if not vanishes(term):
             left.append(term)
     return left
+
+
+def closed_form(expression: sympy.Expr) -> sympy.Expr:
+    """The expression with its means over samples worked out, in sums of single monomials."""
+    return tidy(Expander().collapse(by_moments(expression)))
 
 
 def require_equal_sums(

@@ -6,7 +6,7 @@ from sympy import Eq, Symbol
 from multiframe_symbolic.algebra.covariance import correlated, covariance, variance
 from multiframe_symbolic.algebra.estimator import derive_estimator
 from multiframe_symbolic.algebra.exact import require_equal, tidy
-from multiframe_symbolic.codegen.spec import MOST_ULPS, Argument, Kernel, Role, pin
+from multiframe_symbolic.codegen.spec import MOST_ULPS, Kernel, Role, pin, real_argument
 from multiframe_symbolic.method import Method, Result, Step, shown_variance
 
 SOURCE = "Hartley (1962); Bosecker and Ford (1976), Appendices A to D; Armstrong (1979), Appendix 1"
@@ -126,25 +126,22 @@ def method() -> Method:
 
 
 def _kernels(spread: sympy.Expr, weight: sympy.Expr, least: sympy.Expr) -> tuple[Kernel, ...]:
-    def argument(name: str, doc: str, role: Role) -> Argument:
-        return Argument(Symbol(name, real=True), doc, role)
-
-    mix = argument("overlap_weight", "The weight p on frame A's estimate.", Role.WEIGHT)
+    mix = real_argument("overlap_weight", "The weight p on frame A's estimate.", Role.WEIGHT)
     totals = {
-        only_a: argument("only_a", "A's estimate for the units on A alone.", Role.REAL),
-        overlap_a: argument("overlap_a", "A's estimate for the overlap.", Role.REAL),
-        only_b: argument("only_b", "B's estimate for the units on B alone.", Role.REAL),
-        overlap_b: argument("overlap_b", "B's estimate for the overlap.", Role.REAL),
+        only_a: real_argument("only_a", "A's estimate for the units on A alone.", Role.REAL),
+        overlap_a: real_argument("overlap_a", "A's estimate for the overlap.", Role.REAL),
+        only_b: real_argument("only_b", "B's estimate for the units on B alone.", Role.REAL),
+        overlap_b: real_argument("overlap_b", "B's estimate for the overlap.", Role.REAL),
     }
     moments, domain = {}, []
     for frame, pair in (("a", (only_a, overlap_a)), ("b", (only_b, overlap_b))):
         for total in pair:
             name = totals[total].symbol.name
-            moments[variance(total)] = argument(
+            moments[variance(total)] = real_argument(
                 f"variance_{name}", f"The variance of {name}.", Role.VARIANCE
             )
             domain.append(moments[variance(total)].symbol >= 0)
-        moments[covariance(*pair)] = argument(
+        moments[covariance(*pair)] = real_argument(
             f"covariance_{frame}", f"Of only_{frame} with overlap_{frame}.", Role.COVARIANCE
         )
     symbols = {old: new.symbol for old, new in (totals | moments | {p: mix}).items()}

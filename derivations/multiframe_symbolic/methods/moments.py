@@ -4,7 +4,7 @@ import sympy
 from sympy import Eq, Symbol
 
 from multiframe_symbolic.algebra.exact import require_equal, tidy
-from multiframe_symbolic.codegen.spec import Argument, Kernel, Role
+from multiframe_symbolic.codegen.spec import Argument, Kernel, Role, real_argument
 from multiframe_symbolic.method import Method, Result, Step
 
 SOURCE = "The pairwise update of centred cross-products"
@@ -41,10 +41,10 @@ def method() -> Method:
         "pooled_cross_product",
     )
     arguments = {
-        C: Argument(Symbol("cross_product", real=True), "Centred on the part's own means."),
+        C: real_argument("cross_product", "Centred on the part's own means."),
         n: Argument(Symbol("count", nonnegative=True), "The part's rows.", Role.POPULATION_SIZE),
-        d_x: Argument(Symbol("first_offset", real=True), "The part's mean less the whole's."),
-        d_y: Argument(Symbol("second_offset", real=True), "The same for the second variable."),
+        d_x: real_argument("first_offset", "The part's mean less the whole's."),
+        d_y: real_argument("second_offset", "The same for the second variable."),
     }
     kernel = Kernel(
         "pooled_cross_product",

@@ -5,7 +5,7 @@ from sympy import Eq, Symbol
 
 from multiframe_symbolic.algebra.covariance import correlated, mean, variance
 from multiframe_symbolic.algebra.exact import require_equal, tidy
-from multiframe_symbolic.codegen.spec import Argument, Kernel, Role
+from multiframe_symbolic.codegen.spec import Argument, Kernel, Role, real_argument
 from multiframe_symbolic.method import Method, Result, Step, shown_variance
 
 KALTON_ANDERSON = "The Kalton–Anderson estimator"
@@ -78,7 +78,7 @@ def method() -> Method:
         Symbol("probability_sum", positive=True), "Over the unit's frames.", Role.POSITIVE
     )
     weight = Argument(Symbol("design_weight", positive=True), "1/probability.", Role.POSITIVE)
-    count = Argument(Symbol("frame_count", real=True), "The unit's frames.", Role.POPULATION_SIZE)
+    count = real_argument("frame_count", "The unit's frames.", Role.POPULATION_SIZE)
     kernels = (
         Kernel(
             "kalton_anderson_weight",

@@ -6,7 +6,7 @@ from sympy import Eq, Symbol, log, sqrt
 from multiframe_symbolic.algebra.covariance import correlated, variance
 from multiframe_symbolic.algebra.exact import require_equal, tidy
 from multiframe_symbolic.algebra.optimize import minimize
-from multiframe_symbolic.codegen.spec import MOST_ULPS, Argument, Kernel, Role, pin
+from multiframe_symbolic.codegen.spec import MOST_ULPS, Kernel, Role, pin, real_argument
 from multiframe_symbolic.method import Method, Result, Step
 
 SOURCE = "Skinner and Rao's pseudo maximum likelihood estimator"
@@ -136,8 +136,7 @@ def _kernels(root: sympy.Expr, slope: sympy.Expr, weight: sympy.Expr) -> tuple[K
         m_ab: ("mean_overlap", "The mean of the overlap.", Role.REAL),
     }
     arguments = {
-        old: Argument(Symbol(name, real=True), doc, role)
-        for old, (name, doc, role) in described.items()
+        old: real_argument(name, doc, role) for old, (name, doc, role) in described.items()
     }
     names = {old: new.symbol for old, new in arguments.items()}
     A, B, g, a, b, size = (names[old] for old in (N_A, N_B, gamma, n_ab, n_ba, x))

@@ -6,7 +6,7 @@ from sympy import Eq, Symbol
 from multiframe_symbolic.algebra.covariance import correlated, covariance, variance
 from multiframe_symbolic.algebra.estimator import derive_estimator
 from multiframe_symbolic.algebra.exact import require_equal, tidy
-from multiframe_symbolic.codegen.spec import Argument, Kernel, Role, pin
+from multiframe_symbolic.codegen.spec import Kernel, Role, pin, real_argument
 from multiframe_symbolic.method import Method, Result, Step, shown_variance
 
 SOURCE = "Taylor linearization of a ratio"
@@ -52,10 +52,10 @@ def method() -> Method:
         ),
     )
     arguments = {
-        y: Argument(Symbol("numerator", real=True), "The unit's y."),
-        x: Argument(Symbol("denominator", real=True), "The unit's x; 1 for a mean."),
-        Y: Argument(Symbol("numerator_total", real=True), "The estimated total of y."),
-        X: Argument(Symbol("denominator_total", real=True), "That of x.", Role.POSITIVE),
+        y: real_argument("numerator", "The unit's y."),
+        x: real_argument("denominator", "The unit's x; 1 for a mean."),
+        Y: real_argument("numerator_total", "The estimated total of y."),
+        X: real_argument("denominator_total", "That of x.", Role.POSITIVE),
     }
     names = {old: new.symbol for old, new in arguments.items()}
     kernel = Kernel(

@@ -6,10 +6,9 @@ from sympy import Eq, Symbol
 from multiframe_symbolic.algebra.covariance import mean, variance
 from multiframe_symbolic.algebra.designs import Design, by_moments
 from multiframe_symbolic.algebra.exact import tidy
-from multiframe_symbolic.algebra.sum_forms import Expander
-from multiframe_symbolic.algebra.sum_identities import require_equal_sums
+from multiframe_symbolic.algebra.sum_identities import closed_form, require_equal_sums
 from multiframe_symbolic.algebra.sums import Binder, array, new_index, total
-from multiframe_symbolic.codegen.spec import Argument, Kernel, Role
+from multiframe_symbolic.codegen.spec import Kernel, Role, real_argument
 from multiframe_symbolic.method import Method, Result, Step, shown_variance
 
 SOURCE = "Armstrong (1979), Appendix 2"
@@ -40,7 +39,7 @@ def method() -> Method:
     # The scale that makes the sum of squares unbiased is whatever their two means differ by.
     spread = total((one - estimator) ** 2, replicate)
     design_variance = by_moments(variance(estimator))
-    scale = tidy(_closed(design_variance) / _closed(mean(spread)))
+    scale = tidy(closed_form(design_variance) / closed_form(mean(spread)))
     y_k, y_h = array("yhat")[k], Symbol("y_h")
     results = (
         Result(
@@ -51,7 +50,9 @@ def method() -> Method:
             (
                 Step("I and J mark the areas and segments of replicate k. Its estimate is", one),
                 Step("The stages are independent, so I·J has the mean", 1 / weight),
-                Step("So each replicate, and their mean, has the mean", _closed(mean(estimator))),
+                Step(
+                    "So each replicate, and their mean, has the mean", closed_form(mean(estimator))
+                ),
             ),
             "two_stage_weight",
         ),
@@ -86,10 +87,6 @@ def method() -> Method:
     )
 
 
-def _closed(expression: sympy.Expr) -> sympy.Expr:
-    return tidy(Expander().collapse(by_moments(expression)))
-
-
 def _by_stage(derived: sympy.Expr) -> sympy.Expr:
     """The derived variance as a term for each stage, which is checked to be the same."""
 
@@ -109,7 +106,7 @@ def _without_independence(scale: sympy.Expr) -> Result:
     groups = Design("I", (Binder(k, R),), size=r)
     estimator = total(groups.indicator(k) * z[k], *groups.unit) / r
     spread = total(groups.indicator(k) * (z[k] - estimator) ** 2, *groups.unit)
-    ratio = tidy(_closed(mean(scale * spread)) / _closed(variance(estimator)))
+    ratio = tidy(closed_form(mean(scale * spread)) / closed_form(variance(estimator)))
     return Result(
         "dependent-replicates",
         "Without independence the variance estimator is biased",
@@ -126,18 +123,17 @@ def _without_independence(scale: sympy.Expr) -> Result:
 
 
 def _kernels(weight: sympy.Expr, scale: sympy.Expr) -> tuple[Kernel, ...]:
-    def argument(name: str, doc: str, role: Role) -> Argument:
-        return Argument(Symbol(name, real=True), doc, role)
-
     stages = {
-        M: argument("areas", "M, the first-stage units in the stratum.", Role.POPULATION_SIZE),
-        m: argument("sampled_areas", "m, those drawn for one replicate.", Role.SAMPLE_SIZE),
-        N[i]: argument("segments", "N, the segments in the unit's area.", Role.POPULATION_SIZE),
-        n[i]: argument("sampled_segments", "n, those drawn.", Role.SAMPLE_SIZE),
+        M: real_argument("areas", "M, the first-stage units in the stratum.", Role.POPULATION_SIZE),
+        m: real_argument("sampled_areas", "m, those drawn for one replicate.", Role.SAMPLE_SIZE),
+        N[i]: real_argument(
+            "segments", "N, the segments in the unit's area.", Role.POPULATION_SIZE
+        ),
+        n[i]: real_argument("sampled_segments", "n, those drawn.", Role.SAMPLE_SIZE),
     }
     spread = {
-        r: argument("replicates", "r, the independent replicates.", Role.POPULATION_SIZE),
-        squares: argument("centred_squares", "Of the replicates' estimates.", Role.VARIANCE),
+        r: real_argument("replicates", "r, the independent replicates.", Role.POPULATION_SIZE),
+        squares: real_argument("centred_squares", "Of the replicates' estimates.", Role.VARIANCE),
     }
     named = {old: new.symbol for old, new in (stages | spread).items()}
     drawn = (m > 0, m <= M, n[i] > 0, n[i] <= N[i])

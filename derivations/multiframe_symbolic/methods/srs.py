@@ -6,12 +6,11 @@ import sympy
 from sympy import Eq, Symbol
 
 from multiframe_symbolic.algebra.covariance import covariance, mean
-from multiframe_symbolic.algebra.designs import Design, by_moments
+from multiframe_symbolic.algebra.designs import Design
 from multiframe_symbolic.algebra.exact import tidy
-from multiframe_symbolic.algebra.sum_forms import Expander
-from multiframe_symbolic.algebra.sum_identities import require_equal_sums
+from multiframe_symbolic.algebra.sum_identities import closed_form, require_equal_sums
 from multiframe_symbolic.algebra.sums import Binder, array, new_index, total
-from multiframe_symbolic.codegen.spec import Argument, Kernel, Role, pin
+from multiframe_symbolic.codegen.spec import Argument, Kernel, Role, pin, real_argument
 from multiframe_symbolic.method import DerivationError, Method, Result, Step
 
 SOURCE = "Bosecker and Ford (1976), Appendix J"
@@ -44,10 +43,6 @@ def _everyone(_: sympy.Expr) -> sympy.Expr:
     return sympy.S.One
 
 
-def _closed(expression: sympy.Expr) -> sympy.Expr:
-    return tidy(Expander().collapse(by_moments(expression)))
-
-
 def method() -> Method:
     i, j = new_index("i"), new_index("j")
     design = Design("I", (Binder(i, N),), size=n)
@@ -57,8 +52,8 @@ def method() -> Method:
 
     # The covariance of the totals is a multiple of the population's: divide, and see what is left.
     population = _spread(N, N, _everyone, x_of, y_of)
-    moments = _closed(covariance(x_hat, y_hat))
-    factor = tidy(moments / _closed(population))
+    moments = closed_form(covariance(x_hat, y_hat))
+    factor = tidy(moments / closed_form(population))
     if not factor.free_symbols <= {N, n}:
         raise DerivationError(f"the covariance is no multiple of the population's: {factor}")
     formula = factor * S_xy
@@ -98,7 +93,7 @@ def method() -> Method:
                 Step("The sample covariance.", Eq(Symbol("s_xy"), sample)),
                 Step(
                     "Multiply it out, and use the indicators' moments. Its mean is S_xy.",
-                    _closed(mean(sample)),
+                    closed_form(mean(sample)),
                 ),
             ),
             "srs_total_covariance",
@@ -165,26 +160,25 @@ def _kernels(factor: sympy.Expr, weight: sympy.Expr) -> tuple[Kernel, ...]:
         stable = pin(scale.xreplace(named)) * last.symbol
         return Kernel(name, summary, SOURCE, (*sizes, last), formula, valid, stable)
 
-    def argument(name: str, doc: str, role: Role) -> Argument:
-        return Argument(Symbol(name, real=True), doc, role)
-
     return (
         kernel(
             "srs_total",
             "The expansion estimate of a total from a simple random sample.",
             weight,
-            argument("sample_total", "The sum over the sample.", Role.REAL),
+            real_argument("sample_total", "The sum over the sample.", Role.REAL),
         ),
         kernel(
             "srs_total_variance",
             "The variance of an expanded total; from the sample's variance, its estimate.",
             factor,
-            argument("element_variance", "S² or s², with divisor N − 1 or n − 1.", Role.VARIANCE),
+            real_argument(
+                "element_variance", "S² or s², with divisor N − 1 or n − 1.", Role.VARIANCE
+            ),
         ),
         kernel(
             "srs_total_covariance",
             "The covariance of two expanded totals; from the sample's, its estimate.",
             factor,
-            argument("element_covariance", "With divisor N − 1 or n − 1.", Role.REAL),
+            real_argument("element_covariance", "With divisor N − 1 or n − 1.", Role.REAL),
         ),
     )

@@ -5,7 +5,7 @@ from sympy import Eq, Symbol
 
 from multiframe_symbolic.algebra.covariance import correlated, covariance
 from multiframe_symbolic.algebra.exact import require_equal, tidy
-from multiframe_symbolic.codegen.spec import Argument, Kernel, Role
+from multiframe_symbolic.codegen.spec import Argument, Kernel, Role, real_argument
 from multiframe_symbolic.method import Method, Result, Step
 
 SOURCE = "With-replacement sampling; Bosecker and Ford (1976), Appendix J"
@@ -110,7 +110,7 @@ def method() -> Method:
             "jackknife_factor",
         ),
     )
-    size = Argument(Symbol("sample_size", real=True), "Sampling units.", Role.POPULATION_SIZE)
+    size = real_argument("sample_size", "Sampling units.", Role.POPULATION_SIZE)
     fraction = Argument(
         Symbol("sampling_fraction", real=True), "n/N, or 0 with replacement.", Role.FRACTION
     )

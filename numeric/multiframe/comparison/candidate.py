@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from multiframe.distinct.cells import Floats
+from multiframe.evaluation import Floats
 
 
 class UnsupportedError(Exception):

@@ -7,11 +7,11 @@ import numpy as np
 from multiframe.comparison.candidate import Candidate, Options, Samples, UnsupportedError
 from multiframe.comparison.population import Population
 from multiframe.distinct import Weighting, design_variance
-from multiframe.distinct.cells import Floats
 from multiframe.distinct.estimators import cell_margin, frame_margin, whole_margin
 from multiframe.distinct.linearization import rake
 from multiframe.distinct.margins import TOLERANCE, Margin, rake_to_convergence
 from multiframe.errors import InputError
+from multiframe.evaluation import Floats
 
 
 def horvitz_thompson(population: Population, options: Options) -> Candidate:

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from multiframe import kernels
 from multiframe.comparison.candidate import Candidate, Samples
 from multiframe.comparison.population import Population
-from multiframe.distinct.cells import Codes, Floats
+from multiframe.distinct.cells import Codes
 from multiframe.distinct.margins import Margin
+from multiframe.evaluation import Floats
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from multiframe.comparison.candidate import Candidate, Options, Samples, Unsuppo
 from multiframe.comparison.expansions import Expansion
 from multiframe.comparison.population import Population
 from multiframe.comparison.two_frames import FIRST, NEGLIGIBLE, SECOND, TwoFrames
-from multiframe.distinct.cells import Floats
+from multiframe.evaluation import Floats
 
 
 def fuller_burmeister(population: Population, options: Options) -> Candidate:

@@ -13,12 +13,12 @@ from multiframe.distinct.cells import (
     CellDesign,
     CellValues,
     Codes,
-    Floats,
     Frame,
     Mask,
     renumbered,
 )
 from multiframe.errors import InputError, listing
+from multiframe.evaluation import Floats
 from multiframe.settings import Section, Source, load_settings
 from multiframe.tables import Chunk, TableFormat, label_keys, open_table, read_format
 

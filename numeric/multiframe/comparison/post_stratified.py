@@ -9,8 +9,8 @@ from multiframe.comparison.candidate import Candidate, Options, Samples
 from multiframe.comparison.expansions import SeparateSamples
 from multiframe.comparison.population import Population
 from multiframe.comparison.two_frames import TwoFrames
-from multiframe.distinct.cells import Floats
 from multiframe.distinct.margins import Margin
+from multiframe.evaluation import Floats
 
 
 def hartley_domains(population: Population, options: Options) -> Candidate:

@@ -7,7 +7,8 @@ import numpy as np
 
 from multiframe.comparison.candidate import Samples
 from multiframe.comparison.population import Population
-from multiframe.distinct.cells import Codes, Floats, Frame
+from multiframe.distinct.cells import Codes, Frame
+from multiframe.evaluation import Floats
 
 SHUFFLED_FRACTION = 0.2
 """Above this sampling fraction, shuffling a stratum is quicker than drawing repeats again."""

@@ -9,8 +9,8 @@ from multiframe.comparison.population import Population
 from multiframe.comparison.results import SimulatedVariance
 from multiframe.comparison.sampling import Sampler
 from multiframe.console import Progress
-from multiframe.distinct.cells import Floats
 from multiframe.errors import InputError
+from multiframe.evaluation import Floats
 
 MAX_SAMPLES = 5_000_000
 MAX_SAMPLE_SIZE = 5_000_000

@@ -8,7 +8,7 @@ import numpy as np
 from multiframe import kernels
 from multiframe.comparison.candidate import UnsupportedError
 from multiframe.comparison.expansions import Expansion, SeparateSamples
-from multiframe.distinct.cells import Floats
+from multiframe.evaluation import Floats
 
 NEGLIGIBLE = 1e-26
 """A variance this far below the size of its terms is rounding about zero."""

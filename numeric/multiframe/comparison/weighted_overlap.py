@@ -9,8 +9,9 @@ from multiframe.comparison.candidate import Candidate, Options, UnsupportedError
 from multiframe.comparison.expansions import Expansion, SeparateSamples
 from multiframe.comparison.population import Population
 from multiframe.comparison.two_frames import NEGLIGIBLE, TwoFrames
-from multiframe.distinct.cells import Codes, Floats, renumbered
+from multiframe.distinct.cells import Codes, renumbered
 from multiframe.distinct.solver import solve
+from multiframe.evaluation import Floats
 
 
 def area(population: Population, options: Options) -> Candidate:

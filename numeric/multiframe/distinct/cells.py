@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from multiframe import kernels
 from multiframe.errors import InputError
+from multiframe.evaluation import Floats
 
-Floats = NDArray[np.float64]
 Codes = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 

@@ -10,11 +10,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from multiframe.distinct.cells import Auxiliary, CellDesign, Floats, Frame
+from multiframe.distinct.cells import Auxiliary, CellDesign, Frame
 from multiframe.distinct.linearization import rake
 from multiframe.distinct.margins import MAX_ITERATIONS, Margin
 from multiframe.distinct.weighting import Weighting
 from multiframe.errors import InputError, listing
+from multiframe.evaluation import Floats
 
 
 def horvitz_thompson(design: CellDesign, count: ArrayLike) -> Weighting:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from multiframe.distinct.cells import Floats
 from multiframe.distinct.margins import TOLERANCE, Margin, rake_to_convergence
 from multiframe.distinct.solver import solve
 from multiframe.errors import InputError
+from multiframe.evaluation import Floats
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from multiframe import kernels
-from multiframe.distinct.cells import Codes, Floats, renumbered
+from multiframe.distinct.cells import Codes, renumbered
+from multiframe.evaluation import Floats
 
 MAX_ITERATIONS = 10_000
 TOLERANCE = 1e-12

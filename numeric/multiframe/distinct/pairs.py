@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from multiframe import kernels
-from multiframe.distinct.cells import CellDesign, CellValues, Codes, Floats, Frame
+from multiframe.distinct.cells import CellDesign, CellValues, Codes, Frame
+from multiframe.evaluation import Floats
 
 PRODUCTS_AT_ONCE = 2**16
 

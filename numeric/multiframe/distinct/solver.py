@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from multiframe.distinct.cells import Floats
+from multiframe.evaluation import Floats
 
 MAX_STEPS = 20_000
 TOLERANCE = 5e-14

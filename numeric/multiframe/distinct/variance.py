@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from multiframe import kernels
-from multiframe.distinct.cells import CellDesign, CellValues, Codes, Floats, renumbered
+from multiframe.distinct.cells import CellDesign, CellValues, Codes, renumbered
+from multiframe.evaluation import Floats
 
 
 def design_variance(design: CellDesign, count: Floats, values: CellValues) -> float:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from multiframe import kernels
-from multiframe.distinct.cells import Auxiliary, CellDesign, CellValues, Floats
+from multiframe.distinct.cells import Auxiliary, CellDesign, CellValues
 from multiframe.distinct.linearization import RakingLimit, RakingSteps
 from multiframe.distinct.pairs import variance_estimate
+from multiframe.evaluation import Floats
 
 
 @dataclass(frozen=True)

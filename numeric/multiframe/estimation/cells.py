@@ -6,8 +6,9 @@ import numpy as np
 
 from multiframe.errors import InputError, listing
 from multiframe.estimation.codebook import MOST_GROUPS, NO_GROUP, Codebook, encode
-from multiframe.estimation.grouping import Codes, Flags, Floats, slot_rows
+from multiframe.estimation.grouping import Codes, Flags, slot_rows
 from multiframe.estimation.survey import Frame
+from multiframe.evaluation import Floats
 from multiframe.tables import Chunk, Labels
 
 

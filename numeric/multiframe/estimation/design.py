@@ -11,9 +11,10 @@ from functools import cached_property
 import numpy as np
 
 from multiframe import kernels
-from multiframe.estimation.grouping import Codes, Flags, Floats, quotient, sum_by
+from multiframe.estimation.grouping import Codes, Flags, quotient, sum_by
 from multiframe.estimation.moments import OFF
 from multiframe.estimation.values import Form, Values
+from multiframe.evaluation import Floats
 
 
 @dataclass(frozen=True)

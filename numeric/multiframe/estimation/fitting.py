@@ -10,13 +10,13 @@ from multiframe.estimation.estimators import catalogue
 from multiframe.estimation.estimators.distinct import fit_distinct
 from multiframe.estimation.estimators.fit import Fit, Problem, UnsupportedError, require_simple
 from multiframe.estimation.estimators.multiplicity import already_shared, multiplicity
-from multiframe.estimation.grouping import Floats
 from multiframe.estimation.layout import lay_cells, without_strata
 from multiframe.estimation.moments import UNPLACED
 from multiframe.estimation.options import Options
 from multiframe.estimation.samples import Samples
 from multiframe.estimation.statistic import Statistic
 from multiframe.estimation.values import Values
+from multiframe.evaluation import Floats
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from multiframe.evaluation import Floats
+
 Codes = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 

@@ -10,7 +10,8 @@ from multiframe.estimation.design import Layout
 from multiframe.estimation.estimators.catalogue import ON_DISTINCT_UNITS
 from multiframe.estimation.estimators.fit import Fit, UnsupportedError
 from multiframe.estimation.fitting import Task
-from multiframe.estimation.grouping import Floats, sum_by
+from multiframe.estimation.grouping import sum_by
+from multiframe.evaluation import Floats
 
 MOST_REPLICATES = 20_000
 

@@ -10,9 +10,10 @@ from multiframe.errors import InputError, listing, suggestion
 from multiframe.estimation.cells import Cells, checked, refuse
 from multiframe.estimation.codebook import Codebook, encode
 from multiframe.estimation.design import FrameStrata
-from multiframe.estimation.grouping import Codes, Floats, group_rows, sum_by
+from multiframe.estimation.grouping import Codes, group_rows, sum_by
 from multiframe.estimation.moments import OFF
 from multiframe.estimation.survey import Survey, by_stratum
+from multiframe.evaluation import Floats
 from multiframe.tables import open_table, read_format
 
 

@@ -10,9 +10,10 @@ import numpy as np
 from multiframe.errors import InputError, listing, suggestion
 from multiframe.estimation.codebook import Codebook
 from multiframe.estimation.design import FrameStrata, Layout
-from multiframe.estimation.grouping import Codes, Flags, Floats, group_rows, quotient, sum_by
+from multiframe.estimation.grouping import Codes, Flags, group_rows, quotient, sum_by
 from multiframe.estimation.moments import OFF, UNPLACED, Moments
 from multiframe.estimation.survey import Frame, Survey
+from multiframe.evaluation import Floats
 
 Place = Callable[[int, int, int], str]
 """From a frame, a stratum and a number n: where the stratum's nth row is, for a message."""

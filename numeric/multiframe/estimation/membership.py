@@ -7,9 +7,10 @@ import numpy as np
 from multiframe.errors import InputError, listing
 from multiframe.estimation.cells import Cells, refuse
 from multiframe.estimation.codebook import Codebook
-from multiframe.estimation.grouping import Codes, Flags, Floats
+from multiframe.estimation.grouping import Codes, Flags
 from multiframe.estimation.moments import OFF, UNPLACED
 from multiframe.estimation.survey import Frame, Member
+from multiframe.evaluation import Floats
 from multiframe.tables import Chunk, Table
 
 

@@ -9,10 +9,11 @@ import numpy as np
 from multiframe.errors import InputError, listing
 from multiframe.estimation.cells import Cells, checked, refuse
 from multiframe.estimation.codebook import Codebook, encode
-from multiframe.estimation.grouping import Codes, Flags, Floats
+from multiframe.estimation.grouping import Codes, Flags
 from multiframe.estimation.moments import OFF, UNPLACED, Keys, Moments, Pair
 from multiframe.estimation.rows import LARGEST_VALUE, MISSING_WAYS, Request
 from multiframe.estimation.survey import Survey
+from multiframe.evaluation import Floats
 from multiframe.tables import Chunk, Labels, TableFormat, label_key, open_table, write_csv
 
 FORMAT = 1

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from multiframe import kernels
-from multiframe.estimation.grouping import Codes, Flags, Floats, group_rows, quotient, sum_by
+from multiframe.estimation.grouping import Codes, Flags, group_rows, quotient, sum_by
+from multiframe.evaluation import Floats
 
 OFF = -1
 """In place of a stratum: the unit is not on the frame."""

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from multiframe.estimation.grouping import Codes, Floats
+from multiframe.estimation.grouping import Codes
+from multiframe.evaluation import Floats
 
 if TYPE_CHECKING:
     import pandas

@@ -9,10 +9,11 @@ import numpy as np
 from multiframe.console import Progress
 from multiframe.estimation.cells import Cells, checked, kept_rows, refuse
 from multiframe.estimation.codebook import Codebook
-from multiframe.estimation.grouping import Codes, Flags, Floats
+from multiframe.estimation.grouping import Codes, Flags
 from multiframe.estimation.membership import Evidence, find_evidence
 from multiframe.estimation.moments import Keys, Moments, Pair, reduce_rows
 from multiframe.estimation.survey import Frame, Survey
+from multiframe.evaluation import Floats
 from multiframe.tables import Chunk, open_table
 
 LARGEST_VALUE = 1e100

@@ -12,7 +12,6 @@ from multiframe.errors import InputError
 from multiframe.estimation.codebook import Codebook
 from multiframe.estimation.design import Layout
 from multiframe.estimation.estimators.fit import UnsupportedError
-from multiframe.estimation.grouping import Floats
 from multiframe.estimation.known import Known, load_known
 from multiframe.estimation.layout import build_layout, lay_cells
 from multiframe.estimation.moment_tables import read_moments
@@ -20,6 +19,7 @@ from multiframe.estimation.moments import OFF, UNPLACED, Moments, merge_stream, 
 from multiframe.estimation.rows import Request, Rows, read_rows, stratum_place
 from multiframe.estimation.survey import Survey
 from multiframe.estimation.units import Units, read_units
+from multiframe.evaluation import Floats
 
 
 class Samples:

@@ -8,10 +8,11 @@ import numpy as np
 from multiframe.errors import InputError
 from multiframe.estimation.cells import refuse
 from multiframe.estimation.codebook import Codebook, encode
-from multiframe.estimation.grouping import Codes, Flags, Floats, group_rows
+from multiframe.estimation.grouping import Codes, Flags, group_rows
 from multiframe.estimation.moments import OFF, UNPLACED, Keys, Moments, reduce_rows
 from multiframe.estimation.rows import Request, Rows, read_rows
 from multiframe.estimation.survey import Survey
+from multiframe.evaluation import Floats
 
 
 @dataclass(frozen=True)

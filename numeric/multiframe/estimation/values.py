@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from multiframe.estimation.grouping import Floats
 from multiframe.estimation.moments import Keys, Moments
+from multiframe.evaluation import Floats
 
 Form = Floats
 """A derived variable: its coefficient on each feature in each cell, shaped (…, features, cells).

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from multiframe.planning.model import Floats, Model
+from multiframe.evaluation import Floats
+from multiframe.planning.model import Model
 
 SLACK = 1 + 1e-14
 """Rounding error that a limit forgives, so that three units at 0.1 keep to a budget of 0.3."""

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from multiframe import kernels
+from multiframe.evaluation import Floats
 
-Floats = NDArray[np.float64]
 Pair = tuple[float, float]
 
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from multiframe.console import printable
 from multiframe.errors import InputError, listing
+from multiframe.evaluation import Floats
 from multiframe.files import replacing
-from multiframe.planning.model import Floats, Pair
+from multiframe.planning.model import Pair
 from multiframe.planning.problem import Problem
 
 if TYPE_CHECKING:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from multiframe.errors import listing, suggestion
+from multiframe.evaluation import Floats
 from multiframe.planning.goals import Budget, Goal, Targets
-from multiframe.planning.model import Floats, Model, Pair
+from multiframe.planning.model import Model, Pair
 from multiframe.planning.population import Population, SubDomain
 from multiframe.settings import Section, Source, load_settings
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from multiframe.planning.model import Floats
+from multiframe.evaluation import Floats
 
 # Steps of 5% in the odds, because an optimum can lie at a tiny distance from either end.
 _GRID = np.concatenate([[0.0], 1 / (1 + np.exp(np.linspace(60, -36, 1921))), [1.0]])

@@ -6,8 +6,9 @@ of the dearer frame near the optimum is tried with the best size of the other fr
 
 import numpy as np
 
+from multiframe.evaluation import Floats
 from multiframe.planning.goals import SLACK, Goal, Targets
-from multiframe.planning.model import Floats, Pair
+from multiframe.planning.model import Pair
 
 REACH = 2000
 """How many units either side of the optimum are tried on the dearer frame."""

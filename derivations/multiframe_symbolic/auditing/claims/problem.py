@@ -8,7 +8,7 @@ from typing import Any, Literal
 import sympy
 
 from multiframe_symbolic.algebra.designs import Expect
-from multiframe_symbolic.algebra.matrices import Form, Matrix, Value, Word
+from multiframe_symbolic.algebra.matrices import Form, Matrix, Value, Word, terms_of
 from multiframe_symbolic.algebra.sums import Binder, Total
 
 Relation = Literal["=", "!=", ">", ">="]
@@ -110,7 +110,7 @@ class Problem:
 
 
 def scalars_of(value: Value) -> list[sympy.Expr]:
-    return [c for _, c in value.terms] if isinstance(value, Matrix) else [value]
+    return [coefficient for _, coefficient in terms_of(value)]
 
 
 def words_of(value: Value) -> list[Word]:

@@ -9,10 +9,11 @@ from multiframe import distinct, kernels
 from multiframe.errors import InputError
 from multiframe.estimation.design import Design
 from multiframe.estimation.estimators.fit import Fit, UnsupportedError
-from multiframe.estimation.grouping import Codes, Floats, group_rows, quotient, sum_by
+from multiframe.estimation.grouping import Codes, group_rows, quotient, sum_by
 from multiframe.estimation.known import Known
 from multiframe.estimation.moments import OFF
 from multiframe.estimation.values import Form, Values
+from multiframe.evaluation import Floats
 
 
 @dataclass(frozen=True)

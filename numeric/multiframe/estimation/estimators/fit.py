@@ -7,11 +7,11 @@ import numpy as np
 
 from multiframe.errors import InputError
 from multiframe.estimation.design import Design
-from multiframe.estimation.grouping import Floats
 from multiframe.estimation.known import Known
 from multiframe.estimation.moments import UNPLACED
 from multiframe.estimation.results import OverlapWeights, VarianceReduction
 from multiframe.estimation.values import Form, Values
+from multiframe.evaluation import Floats
 
 
 class UnsupportedError(InputError):

@@ -17,8 +17,8 @@ from multiframe.estimation.estimators.mixing import (
     domains,
     two_frame_shares,
 )
-from multiframe.estimation.grouping import Floats
 from multiframe.estimation.values import Form
+from multiframe.evaluation import Floats
 
 
 def fuller_burmeister(problem: Problem) -> Fit:

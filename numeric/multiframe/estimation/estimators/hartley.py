@@ -21,9 +21,9 @@ from multiframe.estimation.estimators.mixing import (
     optimal_shares,
     two_frame_shares,
 )
-from multiframe.estimation.grouping import Floats
 from multiframe.estimation.results import VarianceReduction
 from multiframe.estimation.values import Form
+from multiframe.evaluation import Floats
 
 
 def area(problem: Problem) -> Fit:

@@ -8,9 +8,10 @@ from multiframe import kernels
 from multiframe.errors import listing
 from multiframe.estimation.design import Design
 from multiframe.estimation.estimators.fit import UnsupportedError
-from multiframe.estimation.grouping import Codes, Flags, Floats, group_rows, quotient
+from multiframe.estimation.grouping import Codes, Flags, group_rows, quotient
 from multiframe.estimation.results import OverlapWeights
 from multiframe.estimation.values import Form
+from multiframe.evaluation import Floats
 
 ROUNDING = 1e-14
 """A standard error below this share of the terms that were summed is rounding noise."""

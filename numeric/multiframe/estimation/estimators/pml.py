@@ -15,8 +15,9 @@ from multiframe.estimation.estimators.fit import (
 )
 from multiframe.estimation.estimators.mixing import ROUNDING, domain_weights, domains
 from multiframe.estimation.estimators.post_stratified import PostStrata
-from multiframe.estimation.grouping import Floats, sum_by
+from multiframe.estimation.grouping import sum_by
 from multiframe.estimation.values import Form
+from multiframe.evaluation import Floats
 
 
 def pml(problem: Problem) -> Fit:

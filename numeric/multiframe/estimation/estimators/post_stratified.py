@@ -18,8 +18,9 @@ from multiframe.estimation.estimators.fit import (
 )
 from multiframe.estimation.estimators.hartley import hartley_shares
 from multiframe.estimation.estimators.mixing import Parts, domain_weights, domains
-from multiframe.estimation.grouping import Codes, Floats, quotient, sum_by
+from multiframe.estimation.grouping import Codes, quotient, sum_by
 from multiframe.estimation.values import Form
+from multiframe.evaluation import Floats
 
 
 @dataclass(frozen=True)
